@@ -1,0 +1,1 @@
+"""One sub-package per paper: arrays and frozen dataclasses in and out."""

@@ -1,0 +1,1 @@
+"""Settings, table declarations, file reading and the store. No Dagster and no credit maths."""

@@ -1,0 +1,68 @@
+"""A table's pandera contract, and the rows that break it."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from warehouse.table import Column, Table
+
+if TYPE_CHECKING:
+    import pandera.polars as pa
+
+
+class ContractError(Exception):
+    """A computed table breaks its own declaration, so it is not published."""
+
+
+def value_checks(column: Column) -> Iterator[tuple[str, pl.Expr]]:
+    """What each non-missing value must satisfy: the demand in words, and the test."""
+    value = pl.nth(0)
+    if column.kind == "number":
+        yield "must be a finite number", value.is_finite()
+    if column.minimum is not None:
+        yield f"must be at least {column.minimum:g}", value >= column.minimum
+    if column.above is not None:
+        yield f"must be above {column.above:g}", value > column.above
+    if column.maximum is not None:
+        yield f"must be at most {column.maximum:g}", value <= column.maximum
+    if column.choices:
+        yield f"must be one of {', '.join(map(str, column.choices))}", value.is_in(column.choices)
+
+
+def _holds(test: pl.Expr, data: Any) -> pl.LazyFrame:
+    return data.lazyframe.select(data.key).select(test.fill_null(True))
+
+
+def contract(table: Table, frame: pl.DataFrame) -> "pa.DataFrameSchema":
+    """The pandera schema of ``table``, with the extra columns that ``frame`` holds."""
+    import pandera.polars as pa  # slow to import, and queries never need it
+
+    return pa.DataFrameSchema(
+        {
+            column.name: pa.Column(
+                column.dtype,
+                [pa.Check(partial(_holds, test), error=demand) for demand, test in value_checks(column)],
+                nullable=column.nullable,
+            )
+            for column in table.columns_of(frame)
+        },
+        unique=list(table.key) or None,
+        strict=True,
+        name=table.name,
+    )
+
+
+def validated(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+    """``frame`` conformed to ``table``, or a ContractError."""
+    from pandera.errors import SchemaError
+
+    frame = table.conform(frame)
+    if frame.is_empty():
+        return frame
+    try:
+        contract(table, frame).validate(frame)
+    except SchemaError as error:
+        raise ContractError(f"{table.name} breaks its contract: {error}") from error
+    return frame

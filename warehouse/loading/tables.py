@@ -1,0 +1,5 @@
+"""The tables that loading writes beside the feeds."""
+
+from warehouse.table import Table
+
+LOAD_TABLES: tuple[Table, ...] = ()

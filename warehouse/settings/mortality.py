@@ -1,0 +1,7 @@
+"""The ``[mortality]`` settings."""
+
+from warehouse.settings.section import Section
+
+
+class MortalitySettings(Section):
+    """Bond mortality."""

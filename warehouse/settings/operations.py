@@ -1,0 +1,104 @@
+"""Settings of the workspace itself: its calendar, schedule, storage, compute and alerts."""
+
+import datetime as dt
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from warehouse.settings.section import Section
+
+
+class WorkspaceSettings(Section):
+    """The workspace as a whole."""
+
+    simulated: bool = False
+    """Label everything that this workspace shows as simulated data."""
+
+
+class CalendarSettings(Section):
+    """Which partitions exist."""
+
+    start: dt.date = dt.date(2000, 1, 1)
+    """The first partition. The insurer panel starts no earlier."""
+
+
+class ScheduleSettings(Section):
+    """The nightly schedule and the file sensor, which run under `creditmill ui`."""
+
+    time: dt.time = dt.time(2, 0)
+    """When the nightly run starts."""
+    timezone: str = "UTC"
+    """The IANA time zone of that time, and of "today"."""
+    lag_days: int = Field(1, ge=0)
+    """A scheduled run is as of this many days before the day on which it starts."""
+    catch_up_days: int = Field(31, ge=0)
+    """The most missed nights that a scheduled run makes up."""
+    sensor: bool = False
+    """Also run when files arrive."""
+    settle_seconds: float = Field(60, ge=0)
+    """Unattended runs wait until no file in the inbox has changed for this long."""
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError("is not an IANA time zone, such as UTC or Europe/Paris") from None
+        return name
+
+    def today(self) -> dt.date:
+        return dt.datetime.now(ZoneInfo(self.timezone)).date()
+
+
+class StorageSettings(Section):
+    """What the warehouse keeps."""
+
+    retention_days: float = Field(30, ge=0)
+    """How long replaced files are kept, for open readers and for `sql --at`."""
+
+
+class ComputeSettings(Section):
+    """Where models are computed."""
+
+    scheduler: str | None = None
+    """The address of a Dask scheduler, such as tcp://127.0.0.1:8786. Without it, work is done locally."""
+
+
+_MAX_AGE_DAYS = {
+    "bond_prices": 5,
+    "yield_curves": 5,
+    "svensson_curves": 5,
+    "equities": 7,
+    "macro": 62,
+    "market_series": 125,
+    "firm_quarters": 185,
+    "insurer_financials": 550,
+}
+_JUMPS = {
+    "pd_term_structure.cumulative_pd": 0.1,
+    "step_up_values.theoretical_value": 0.25,
+    "mortality_rates.cumulative_rate": 0.05,
+    "repayment_probabilities.compound_probability": 0.05,
+    "ruin_risk.ruin_probability": 0.1,
+}
+
+
+class AlertSettings(Section):
+    """Warnings, which never stop a run, and the notice of a failure."""
+
+    max_age_days: dict[str, int] = _MAX_AGE_DAYS
+    """Warn when a feed's newest row is older than this. Entries add to the defaults."""
+    stale_price_days: int = Field(5, ge=1)
+    """Warn when a live bond's price has not moved, or not been quoted, for this many trading days."""
+    row_count_change: float = Field(0.5, gt=0)
+    """Warn when a feed or a result gains or loses more than this share of its rows."""
+    jumps: dict[str, float] = _JUMPS
+    """Warn when a `"table.column"` moves by more than this between partitions. Adds to the defaults."""
+    webhook_url: str | None = Field(None, pattern=r"^https?://")
+    """Where to POST a JSON notice when a run fails."""
+
+    @field_validator("max_age_days", "jumps")
+    @classmethod
+    def _with_defaults(cls, given: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+        return cls.model_fields[str(info.field_name)].default | given

@@ -1,0 +1,7 @@
+"""The ``[reading]`` settings."""
+
+from warehouse.settings.section import Section
+
+
+class ReadingSettings(Section):
+    """How files are read."""

@@ -1,0 +1,7 @@
+"""The ``[report]`` settings."""
+
+from warehouse.settings.section import Section
+
+
+class ReportSettings(Section):
+    """The morning report."""

@@ -1,0 +1,7 @@
+"""The ``[ruin]`` settings."""
+
+from warehouse.settings.section import Section
+
+
+class RuinSettings(Section):
+    """Risk of ruin."""

@@ -1,0 +1,106 @@
+"""What ``warehouse.duckdb`` holds, and the edits that a publish makes to a copy of it."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from warehouse.errors import CreditmillError
+from warehouse.store import views
+from warehouse.store.connection import Connection, identifier, literal
+from warehouse.store.records import FILES, LIFETIME, RECORDS
+from warehouse.table import Table
+
+FORMAT_VERSION = 1
+
+
+def create(connection: Connection, now: datetime) -> None:
+    connection.execute(
+        "CREATE SCHEMA history;"
+        "CREATE TABLE warehouse_info"
+        " (format_version INTEGER, simulated BOOLEAN, history_from TIMESTAMP, linked_as VARCHAR);"
+        "COMMENT ON TABLE warehouse_info IS 'The format version, and how far back history goes.'"
+    )
+    connection.execute("INSERT INTO warehouse_info VALUES (?, false, ?, '')", [FORMAT_VERSION, now])
+    for table in RECORDS:
+        columns = ", ".join(f"{identifier(c.name)} {c.sql_type}" for c in (*table.columns, *LIFETIME))
+        connection.execute(f"CREATE TABLE history.{table.name} ({columns})")
+
+
+def info(connection: Connection, path: Path) -> dict[str, object]:
+    """The one row of ``warehouse_info``. A format that this release does not know is refused."""
+    try:
+        row = pl.DataFrame(connection.sql("FROM warehouse_info")).row(0, named=True)
+    except duckdb.CatalogException:
+        raise CreditmillError(f"{path} is not a creditmill warehouse; move it away and run again") from None
+    if row["format_version"] > FORMAT_VERSION:
+        raise CreditmillError(
+            f"{path} has format version {row['format_version']}, and this creditmill reads up to "
+            f"{FORMAT_VERSION}. Nothing was changed; upgrade creditmill to open it."
+        )
+    return row
+
+
+def current(table: Table, at: datetime | None = None, source: str = "history") -> str:
+    """The query for a record table's rows as they are now, or as they were at a time."""
+    live = "replaced_at IS NULL"
+    if at is not None:
+        live = f"published_at <= {literal(at)} AND ({live} OR replaced_at > {literal(at)})"
+    return f"SELECT * EXCLUDE (replaced_at) FROM {source}.{table.name} WHERE {live}"
+
+
+def upsert(connection: Connection, table: Table, rows: pl.DataFrame, now: datetime) -> None:
+    connection.register("incoming", _Stream(rows))
+    connection.execute("CREATE OR REPLACE TEMP TABLE staged AS FROM incoming")
+    connection.unregister("incoming")
+    same_key = " AND ".join(f"old.{name} = staged.{name}" for name in table.key)
+    connection.execute(
+        f"UPDATE history.{table.name} old SET replaced_at = ? FROM staged"
+        f" WHERE replaced_at IS NULL AND {same_key}",
+        [now],
+    )
+    connection.execute(
+        f"INSERT INTO history.{table.name} BY NAME SELECT *, ? AS published_at FROM staged", [now]
+    )
+
+
+def link_signature(root: Path, tables: Sequence[Table], simulated: bool) -> str:
+    """Changes whenever the views must all be made again: a move, or a release that declares others."""
+    declared = [(table.name, table.description, table.columns) for table in (*tables, *RECORDS)]
+    return hashlib.sha256(repr((str(root), declared, views.analyst_views(), simulated)).encode()).hexdigest()
+
+
+def link_tables(
+    connection: Connection, root: Path, tables: Iterable[Table], files: pl.DataFrame, simulated: bool
+) -> None:
+    for table in tables:
+        own = files.filter(pl.col("table_name") == table.name)
+        views.create_table_view(connection, root, table, own, views.SIMULATED_LABEL * simulated)
+
+
+def link_all(
+    connection: Connection,
+    root: Path,
+    tables: Sequence[Table],
+    simulated: bool,
+    at: datetime | None = None,
+    source: str = "history",
+) -> None:
+    for table in RECORDS:
+        query = current(table, at, source)
+        views.create_view(connection, table.name, query, table.description, [*table.columns, LIFETIME[0]])
+    link_tables(connection, root, tables, pl.DataFrame(connection.sql(current(FILES, at, source))), simulated)
+    views.create_analyst_views(connection, views.SIMULATED_LABEL * simulated)
+
+
+class _Stream:
+    """Hands DuckDB a frame as a bare Arrow stream; given the frame itself, it would import pyarrow."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._frame.__arrow_c_stream__(requested_schema)

@@ -1,0 +1,53 @@
+"""One consistent state of the warehouse, for reading with polars."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from warehouse.errors import CreditmillError
+from warehouse.store.records import FILES, LOADS
+from warehouse.table import Table
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The current rows of the record tables at one moment. Later publishes do not change it."""
+
+    root: Path
+    _records: Mapping[str, pl.DataFrame]
+
+    def records(self, table: Table) -> pl.DataFrame:
+        return self._records[table.name]
+
+    def files(self, table: Table) -> pl.DataFrame:
+        return self.records(FILES).filter(pl.col("table_name") == table.name).sort("partition_key")
+
+    def read(
+        self, table: Table, days: Sequence[date] | None = None, columns: Sequence[str] | None = None
+    ) -> pl.DataFrame:
+        """The table's rows, or those of some as-of dates; all its columns, or some."""
+        files = self.files(table)
+        if days is not None:
+            files = files.filter(pl.col("as_of").is_in(list(days)))
+        wanted = pl.all() if columns is None else pl.selectors.by_name(columns, require_all=False)
+        try:
+            frames = [
+                pl.scan_parquet(self.root / path, glob=False, hive_partitioning=False)
+                .select(wanted)
+                .collect()
+                for path in files["path"].drop_nulls()
+            ]
+        except FileNotFoundError as error:
+            raise CreditmillError(f"a data file of {table.name} is gone; restore it: {error}") from None
+        return pl.concat([table.empty().select(wanted), *frames], how="diagonal")
+
+    def loads(self, status: str) -> pl.DataFrame:
+        return self.records(LOADS).filter(pl.col("status") == status).sort("feed", "file")
+
+    def present_feeds(self) -> frozenset[str]:
+        """The feeds that have a loaded file, even one with only its header."""
+        kept = self.records(LOADS).filter(pl.col("loaded_sha256").is_not_null())
+        return frozenset(kept["feed"])

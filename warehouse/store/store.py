@@ -1,0 +1,184 @@
+"""Atomic publishing: write new files, then swap in an edited copy of the catalogue."""
+
+import json
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+
+import duckdb
+import polars as pl
+from filelock import FileLock
+
+from warehouse.contract import validated
+from warehouse.dates import utc_now
+from warehouse.errors import CreditmillError
+from warehouse.store import catalogue, durable
+from warehouse.store.connection import Connection, attached
+from warehouse.store.records import FILES, RECORDS
+from warehouse.store.snapshot import Snapshot
+from warehouse.table import Table
+
+
+@dataclass(frozen=True)
+class Part:
+    """The new rows of one partition. ``partition`` is an as-of date, a feed's name, or None."""
+
+    table: Table
+    rows: pl.DataFrame
+    partition: date | str | None = None
+
+
+class Store:
+    """The warehouse of one workspace. Each of ``tables`` has a view; any other table is stored unseen."""
+
+    def __init__(self, root: Path, tables: Sequence[Table], *, simulated: bool = False) -> None:
+        self.root = root.resolve()
+        self.tables = tuple(tables)
+        self.simulated = simulated
+        self.path = self.root / "warehouse.duckdb"
+        self._signature = catalogue.link_signature(self.root, self.tables, simulated)
+        self._cached: tuple[tuple[int, int, int], Snapshot] | None = None
+
+    def open(self) -> None:
+        """Create the catalogue, or relink its views if the workspace has moved or the release is new."""
+        if self.path.exists():
+            with self.connect() as connection:
+                if catalogue.info(connection, self.path)["linked_as"] == self._signature:
+                    return
+        self.publish()
+
+    def connect(self) -> Connection:
+        """A read-only connection to the warehouse as it is now."""
+        try:
+            return attached(self.path)
+        except duckdb.Error as error:
+            raise CreditmillError(f"cannot open {self.path}: {error}") from None
+
+    def lock(self, name: str) -> FileLock:
+        """An operating-system lock, which a killed process gives up."""
+        folder = self.root / ".locks"
+        folder.mkdir(exist_ok=True)
+        return FileLock(folder / name)
+
+    def snapshot(self) -> Snapshot:
+        stat = self.path.stat()
+        identity = (stat.st_ino, stat.st_mtime_ns, stat.st_ctime_ns)
+        if self._cached is None or self._cached[0] != identity:
+            with self.connect() as connection:
+                catalogue.info(connection, self.path)
+                records = {t.name: pl.DataFrame(connection.sql(catalogue.current(t))) for t in RECORDS}
+            self._cached = (identity, Snapshot(self.root, records))
+        return self._cached[1]
+
+    def publish(
+        self, parts: Sequence[Part] = (), records: Mapping[Table, pl.DataFrame] | None = None
+    ) -> None:
+        """Validate ``parts`` and make them and ``records`` live together, or change nothing."""
+        parts = _validated(parts)
+        try:
+            files = FILES.frame([self._write(part) for part in parts])
+            with self.editing() as (connection, now):
+                live = pl.DataFrame(connection.sql(catalogue.current(FILES)))
+                for table, rows in {FILES: _not_outdated(files, live), **(records or {})}.items():
+                    if rows.height:
+                        catalogue.upsert(connection, table, table.conform(rows), now)
+                touched = {part.table.name for part in parts}
+                self._relink(connection, [table for table in self.tables if table.name in touched])
+        except (OSError, duckdb.IOException, duckdb.FatalException) as error:
+            raise CreditmillError(
+                f"could not write to {self.root}, so nothing was published: {error}"
+            ) from None
+
+    @contextmanager
+    def editing(self) -> Iterator[tuple[Connection, datetime]]:
+        """Edit a private copy of the catalogue under the lock, then rename it into place."""
+        draft = self.root / ".warehouse-draft.duckdb"
+        with self.lock("catalogue"):
+            _remove_database(draft)
+            try:
+                exists = self.path.exists()
+                if exists:
+                    shutil.copyfile(self.path, draft)
+                with attached(draft, writable=True) as connection:
+                    now = utc_now()
+                    connection.begin()
+                    if not exists:
+                        catalogue.create(connection, now)
+                    catalogue.info(connection, self.path)
+                    yield connection, now
+                    connection.commit()
+                    # Closing would checkpoint too, but would hide a failure to write.
+                    connection.execute("CHECKPOINT warehouse")
+                durable.sync(draft)
+                draft.chmod(0o444)
+                # A log left by someone who opened the file for writing would be replayed into the new one.
+                _log_of(self.path).unlink(missing_ok=True)
+                durable.replace(draft, self.path)
+            finally:
+                _remove_database(draft)
+
+    def _write(self, part: Part) -> Mapping[str, object]:
+        as_of = part.partition if isinstance(part.partition, date) else None
+        whole = part.table.partitioning in ("none", "latest")
+        key = "all" if whole else str(part.partition)
+        path = None
+        if part.rows.height:
+            folder = f"as_of={key}" if as_of and not whole else key
+            path = f"data/{part.table.name}/{folder}/{uuid.uuid4().hex}.parquet"
+            target = self.root / path
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with target.open("wb") as file:
+                try:
+                    part.rows.write_parquet(file)
+                except pl.exceptions.ComputeError as error:
+                    raise OSError(str(error)) from error
+            for written in (target, *target.parents[:3]):
+                durable.sync(written)
+        return {
+            "table_name": part.table.name,
+            "partition_key": key,
+            "path": path,
+            "row_count": part.rows.height,
+            "column_names": json.dumps(part.rows.columns),
+            "as_of": as_of,
+        }
+
+    def _relink(self, connection: Connection, touched: Sequence[Table]) -> None:
+        moved = catalogue.info(connection, self.path)["linked_as"] != self._signature
+        if moved:
+            catalogue.link_all(connection, self.root, self.tables, self.simulated)
+            connection.execute(
+                "UPDATE warehouse_info SET linked_as = ?, simulated = ?", [self._signature, self.simulated]
+            )
+        elif touched:
+            live = pl.DataFrame(connection.sql(catalogue.current(FILES)))
+            catalogue.link_tables(connection, self.root, touched, live, self.simulated)
+
+
+def _validated(parts: Sequence[Part]) -> list[Part]:
+    """The parts conformed, with each table's dated partitions checked in one pass."""
+    conformed = [Part(part.table, part.table.conform(part.rows), part.partition) for part in parts]
+    for table in {part.table for part in conformed}:
+        validated(table, pl.concat([part.rows for part in conformed if part.table is table], how="diagonal"))
+    return conformed
+
+
+def _not_outdated(files: pl.DataFrame, live: pl.DataFrame) -> pl.DataFrame:
+    """Of a table that keeps only its latest as-of date, drop a file older than the live one."""
+    published = live.select(*FILES.key, live_as_of="as_of")
+    newest = files.sort("as_of").unique(FILES.key, keep="last").join(published, on=FILES.key, how="left")
+    return newest.filter((pl.col("as_of") >= pl.col("live_as_of")).fill_null(True)).drop("live_as_of")
+
+
+def _log_of(database: Path) -> Path:
+    return database.with_name(database.name + ".wal")
+
+
+def _remove_database(database: Path) -> None:
+    for path in database.parent.glob(database.name + "*"):
+        if path.is_file():
+            path.unlink()

@@ -1,0 +1,87 @@
+"""The views of the catalogue: one per table over its live files, and the analysts' views of ``sql/``."""
+
+import glob
+import graphlib
+import json
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import polars as pl
+
+from warehouse.store.connection import Connection, identifier, literal
+from warehouse.table import Column, Table
+
+SQL_FOLDER = Path(__file__).resolve().parents[2] / "sql"
+SIMULATED_LABEL = "SIMULATED DATA. "
+
+
+@dataclass(frozen=True)
+class AnalystView:
+    """``sql/<name>.sql``: comment lines that describe the view, then its SELECT."""
+
+    name: str
+    description: str
+    query: str
+
+
+@cache
+def analyst_views() -> tuple[AnalystView, ...]:
+    """The views of ``sql/``, each after those that it reads."""
+    views = {}
+    for path in sorted(SQL_FOLDER.glob("*.sql")):
+        lines = path.read_text(encoding="utf-8").splitlines()
+        start = next(n for n, line in enumerate(lines) if not line.startswith("--"))
+        description = " ".join(line.removeprefix("--").strip() for line in lines[:start])
+        views[path.stem] = AnalystView(path.stem, description, "\n".join(lines[start:]).strip().rstrip(";"))
+    reads = {
+        name: sorted(set(re.findall(r"(?i)\b(?:from|join)\s+(\w+)", view.query)) & (views.keys() - {name}))
+        for name, view in views.items()
+    }
+    return tuple(views[name] for name in graphlib.TopologicalSorter(reads).static_order())
+
+
+def create_table_view(
+    connection: Connection, root: Path, table: Table, files: pl.DataFrame, label: str
+) -> None:
+    """A view over exactly ``files``. Files written before a column was declared give it as null."""
+    files = files.filter(pl.col("path").is_not_null()).sort("partition_key")
+    groups = [
+        (json.loads(names), group["path"])
+        for (names,), group in files.group_by("column_names", maintain_order=True)
+    ]
+    extras = dict.fromkeys(name for names, _ in groups for name in names if name not in table.names)
+    columns = [*table.columns, *(Column(name, "number", table.extra) for name in extras)]
+    # With as_of in the path, a query for one day opens one file.
+    dated = table.partitioning in ("day", "month")
+    options = (
+        "hive_partitioning = true, hive_types = {'as_of': DATE}" if dated else "hive_partitioning = false"
+    )
+    folder = glob.escape(root.as_posix())
+    selects = [
+        f"SELECT {_select_list(columns, names)} FROM read_parquet("
+        f"[{', '.join(literal(f'{folder}/{path}') for path in paths)}], {options})"
+        for names, paths in groups
+    ]
+    query = " UNION ALL ".join(selects) or f"SELECT {_select_list(columns, [])} WHERE false"
+    create_view(connection, table.name, query, label + table.description, columns)
+
+
+def create_analyst_views(connection: Connection, label: str) -> None:
+    for view in analyst_views():
+        create_view(connection, view.name, view.query, label + view.description, [])
+
+
+def create_view(connection: Connection, name: str, query: str, comment: str, columns: list[Column]) -> None:
+    view = identifier(name)
+    comments = [f"COMMENT ON VIEW {view} IS {literal(comment)}"]
+    comments += [f"COMMENT ON COLUMN {view}.{identifier(c.name)} IS {literal(c.comment)}" for c in columns]
+    connection.execute(f"CREATE OR REPLACE VIEW {view} AS {query}\n; {'; '.join(comments)}")
+
+
+def _select_list(columns: list[Column], present: list[str]) -> str:
+    return ", ".join(
+        identifier(c.name) if c.name in present else f"NULL::{c.sql_type} AS {identifier(c.name)}"
+        for c in columns
+    )
