@@ -1,0 +1,1 @@
+"""Bonds, prices, events and curves, shared by the bond families."""

@@ -1,0 +1,30 @@
+"""The warning on stale prices."""
+
+import polars as pl
+
+from assets.bonds.feeds import BOND_PRICES, BONDS
+from assets.core.alerts import Alert, Evidence, listed
+
+
+def _stale_prices(evidence: Evidence) -> str | None:
+    """Trading days are the days on which any bond has a price, so holidays raise no warning."""
+    limit, as_of = evidence.settings.alerts.stale_price_days, evidence.days[-1]
+    prices = evidence.after.read(BOND_PRICES, columns=["bond_id", "date", "clean_price"])
+    days = prices["date"].filter(prices["date"] <= as_of).unique().sort()
+    if len(days) <= limit:
+        return None
+    # A bond last quoted long ago was called or sold; it is not reported for ever.
+    recent = prices.filter(pl.col("date").is_between(days.tail(3 * limit)[0], as_of)).sort("date")
+    moved = pl.col("clean_price").ne_missing(pl.col("clean_price").shift())
+    stale = (
+        recent.group_by("bond_id")
+        .agg(pl.col("date").filter(moved).max())
+        .filter(pl.col("date") < days[-limit])
+        .join(evidence.after.read(BONDS).filter(pl.col("maturity_date") > as_of), on="bond_id", how="semi")
+    )
+    return listed([f"{bond} has had no new price since {day}" for bond, day in stale.sort("bond_id").rows()])
+
+
+STALE_PRICES = Alert(
+    BOND_PRICES.name, "stale_prices", "Every live bond's price has moved lately.", _stale_prices
+)

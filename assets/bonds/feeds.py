@@ -1,0 +1,181 @@
+"""Bonds, their prices and events, government curves and market series."""
+
+import polars as pl
+
+from assets.ratings.feeds import ISSUER_ID, ISSUER_NAME
+from warehouse.feed import Feed, RowRule, reference
+from warehouse.table import Column
+
+BOND_ID = Column("bond_id", "text", "The bond's id")
+CURRENCY = Column("currency", "currency", "The currency, as its ISO three-letter code")
+DAY_COUNTS = ("ACT/ACT ICMA", "30/360", "30E/360", "ACT/365F", "ACT/360")
+_CURVE_DATE = Column("date", "date", "The day of the curve")
+_COMPOUNDING = Column(
+    "compounding",
+    "text",
+    "How the rates compound",
+    default="annual",
+    choices=("annual", "semiannual", "continuous"),
+)
+
+
+def _quality(name: str, description: str) -> Column:
+    return Column(name, "number", f"{description}; one of Cohan's quality variables", nullable=True)
+
+
+BONDS = Feed(
+    "bonds",
+    "Each bond's terms at issue.",
+    (
+        BOND_ID,
+        ISSUER_ID,
+        CURRENCY,
+        Column("issue_date", "date", "When interest starts to accrue"),
+        Column("maturity_date", "date", "When the principal is due"),
+        Column("coupon_pct", "number", "The coupon before any step", unit="percent", minimum=0, maximum=100),
+        Column("coupons_per_year", "integer", "Coupon frequency", default=1, choices=(1, 2, 3, 4, 6, 12)),
+        Column("day_count", "text", "The day-count convention", default=DAY_COUNTS[0], choices=DAY_COUNTS),
+        Column("first_coupon_date", "date", "The first coupon date, where it is odd", nullable=True),
+        Column(
+            "settlement_days",
+            "integer",
+            "Weekdays from trade to settlement",
+            default=0,
+            minimum=0,
+            maximum=30,
+        ),
+        Column("amount", "number", "Par issued", unit="amount", nullable=True, above=0),
+        Column("original_rating", "rating", "The rating at issue, on any agency's scale", nullable=True),
+        Column("sector", "text", "The issuer's sector", nullable=True),
+        Column("seniority", "text", "The bond's priority", nullable=True),
+        Column(
+            "issue_yield_pct",
+            "number",
+            "The promised yield at issue",
+            unit="percent",
+            nullable=True,
+            above=-100,
+        ),
+        Column("call_protection_years", "number", "Years before the first call", nullable=True, minimum=0),
+        Column("is_reference", "boolean", "Overrides the choice of reference bonds", nullable=True),
+        ISSUER_NAME,
+        _quality("total_capital", "Total capitalisation"),
+        _quality("average_term_years", "Average term"),
+        _quality("times_charges_earned", "Times charges earned"),
+        _quality("lien_position", "Type of security"),
+        _quality("industry_class", "Industrial class"),
+        _quality("average_ebit", "Average EBIT"),
+        _quality("debt_to_capital", "Long-term debt over total capital"),
+    ),
+    key=("bond_id",),
+    rules=(
+        RowRule(
+            "maturity_date",
+            pl.col("maturity_date") <= pl.col("issue_date"),
+            "is not after issue_date; correct one of them",
+        ),
+        RowRule(
+            "first_coupon_date",
+            ~pl.col("first_coupon_date").is_between("issue_date", "maturity_date", closed="right"),
+            "must be after issue_date and no later than maturity_date; correct it or leave it empty",
+        ),
+    ),
+)
+
+BOND_PRICES = Feed(
+    "bond_prices",
+    "Daily clean prices.",
+    (
+        BOND_ID,
+        Column("date", "date", "The trading day"),
+        Column(
+            "clean_price",
+            "number",
+            "The price without accrued interest",
+            unit="per 100",
+            above=0,
+            maximum=1000,
+        ),
+        Column(
+            "current_coupon_pct",
+            "number",
+            "The coupon now accruing, steps included",
+            unit="percent",
+            nullable=True,
+            minimum=0,
+            maximum=100,
+        ),
+    ),
+    key=("bond_id", "date"),
+    rules=(reference("bond_id", "bonds"),),
+    dated_by="date",
+)
+
+BOND_EVENTS = Feed(
+    "bond_events",
+    "Defaults, calls, sinking-fund payments and maturities.",
+    (
+        BOND_ID,
+        Column("date", "date", "The day of the event"),
+        Column("event", "text", "What happened", choices=("default", "call", "sinking_fund", "maturity")),
+        Column("amount", "number", "Par affected; null for all that is outstanding", nullable=True, above=0),
+        Column(
+            "recovery_price",
+            "number",
+            "The price after default",
+            unit="per 100",
+            nullable=True,
+            minimum=0,
+            maximum=200,
+        ),
+    ),
+    key=("bond_id", "date", "event"),
+    rules=(reference("bond_id", "bonds"),),
+)
+
+YIELD_CURVES = Feed(
+    "yield_curves",
+    "Government curves, as zero or par rates by tenor.",
+    (
+        CURRENCY,
+        _CURVE_DATE,
+        Column("tenor_years", "number", "The tenor", unit="years", above=0, maximum=200),
+        Column("rate_pct", "number", "The rate", unit="percent", minimum=-20, maximum=200),
+        Column(
+            "kind",
+            "text",
+            "Whether the rate is a zero or a par rate",
+            default="zero",
+            choices=("zero", "par"),
+        ),
+        _COMPOUNDING,
+    ),
+    key=("currency", "date", "tenor_years"),
+    dated_by="date",
+)
+
+SVENSSON_CURVES = Feed(
+    "svensson_curves",
+    "Government zero curves, as Svensson parameters.",
+    (
+        CURRENCY,
+        _CURVE_DATE,
+        *(Column(f"beta{n}", "number", f"Svensson's beta {n}", unit="percent") for n in range(4)),
+        *(Column(f"tau{n}", "number", f"Svensson's tau {n}", unit="years", above=0) for n in (1, 2)),
+        _COMPOUNDING,
+    ),
+    key=("currency", "date"),
+    dated_by="date",
+)
+
+MARKET_SERIES = Feed(
+    "market_series",
+    "Named time series, such as non_default_spread_bp_eur, financing_volume or a yield index.",
+    (
+        Column("series", "text", "The series' name, with its unit last"),
+        Column("date", "date", "The day of the observation"),
+        Column("value", "number", "The value"),
+    ),
+    key=("series", "date"),
+    dated_by="date",
+)

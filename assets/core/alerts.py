@@ -1,0 +1,129 @@
+"""Warnings about data that keeps its contract but looks wrong. They never stop a run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from itertools import pairwise
+
+import polars as pl
+
+from warehouse.feed import Feed
+from warehouse.settings import Settings
+from warehouse.store import Snapshot
+from warehouse.table import Table
+
+_FEW_ROWS = 20  # below this, a change in the number of rows says nothing
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The warehouse before and after an asset ran, and the dates it ran for."""
+
+    before: Snapshot
+    after: Snapshot
+    settings: Settings
+    days: Sequence[date]
+
+
+@dataclass(frozen=True)
+class Alert:
+    """A warning check on an asset. ``find`` returns the warning, or None."""
+
+    asset: str
+    name: str
+    description: str
+    find: Callable[[Evidence], str | None]
+
+
+def feed_alerts(feed: Feed) -> list[Alert]:
+    alerts = [
+        Alert(feed.name, "row_count", "The feed's size has not changed sharply.", partial(_feed_size, feed))
+    ]
+    if feed.dated_by:
+        alerts.append(Alert(feed.name, "freshness", "The feed has recent rows.", partial(_freshness, feed)))
+    return alerts
+
+
+def result_alerts(tables: Sequence[Table]) -> list[Alert]:
+    lead = tables[0]
+    return [
+        Alert(
+            lead.name, "row_count", "No partition's size differs sharply from the last.", partial(_size, lead)
+        ),
+        Alert(
+            lead.name,
+            "jumps",
+            "No watched figure has jumped since the last partition.",
+            partial(_jumps, tables),
+        ),
+    ]
+
+
+def _sharp(before: int, after: int, settings: Settings) -> bool:
+    return before >= _FEW_ROWS and abs(after - before) > settings.alerts.row_count_change * before
+
+
+def _feed_size(feed: Feed, evidence: Evidence) -> str | None:
+    before, after = (int(state.files(feed)["row_count"].sum()) for state in (evidence.before, evidence.after))
+    return f"went from {before:,} rows to {after:,}" if _sharp(before, after, evidence.settings) else None
+
+
+def _freshness(feed: Feed, evidence: Evidence) -> str | None:
+    limit, as_of = evidence.settings.alerts.max_age_days.get(feed.name), evidence.days[-1]
+    if limit is None or feed.name not in evidence.after.present_feeds():
+        return None
+    column = feed[str(feed.dated_by)]
+    dated = pl.date(column.name, 12, 31) if column.kind == "integer" else pl.col(column.name)
+    newest = (
+        evidence.after.read(feed, columns=[column.name]).select(dated.filter(dated <= as_of).max()).item()
+    )
+    if newest is None:
+        return f"has no row dated {as_of} or earlier"
+    age = (as_of - newest).days
+    return f"its newest row, of {newest}, is {age} days old; the limit is {limit}" if age > limit else None
+
+
+def _successive(table: Table, evidence: Evidence) -> list[tuple[dict, dict]]:
+    """Each non-empty partition of the run, after the non-empty one before it."""
+    files = evidence.after.files(table).filter(pl.col("row_count") > 0).select("as_of", "row_count")
+    days = set(evidence.days)
+    return [(earlier, later) for earlier, later in pairwise(files.to_dicts()) if later["as_of"] in days]
+
+
+def _size(table: Table, evidence: Evidence) -> str | None:
+    found = [
+        f"{later['row_count']:,} rows as of {later['as_of']}, after {earlier['row_count']:,}"
+        for earlier, later in _successive(table, evidence)
+        if _sharp(earlier["row_count"], later["row_count"], evidence.settings)
+    ]
+    return listed(found[::-1])
+
+
+def _jumps(tables: Sequence[Table], evidence: Evidence) -> str | None:
+    watched = [
+        (table, column, limit)
+        for table in tables
+        for column in table.names
+        if (limit := evidence.settings.alerts.jumps.get(f"{table.name}.{column}")) is not None
+    ]
+    found = []
+    for table, column, limit in watched:
+        key = [name for name in table.key if name != "as_of"]
+        for pair in _successive(table, evidence):
+            earlier, later = (evidence.after.read(table, [file["as_of"]], [*key, column]) for file in pair)
+            change = (pl.col(column) - pl.col("before")).abs()
+            both = later.join(earlier.rename({column: "before"}), on=key, nulls_equal=True)
+            if (jumped := both.filter(change > limit).sort(change, *key)).height:
+                worst = jumped.row(-1, named=True)
+                where = ", ".join(f"{name} {worst[name]}" for name in key)
+                found.append(
+                    f"{column} moved by over {limit:g} in {jumped.height:,} rows as of {pair[1]['as_of']}, "
+                    f"most for {where} ({worst['before']:.4g} to {worst[column]:.4g})"
+                )
+    return listed(found[::-1])
+
+
+def listed(findings: Sequence[str], most: int = 3) -> str | None:
+    more = f"; and {len(findings) - most:,} more" if len(findings) > most else ""
+    return "; ".join(findings[:most]) + more or None

@@ -1,0 +1,161 @@
+"""Runs a step over some dates: skip what is unchanged, compute the rest, publish call by call."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+
+import polars as pl
+
+from assets.core.compute import Compute
+from assets.core.inputs import Basis, Inputs
+from assets.core.progress import progress
+from assets.core.step import Step, Work
+from assets.core.workspace import Workspace
+from warehouse.errors import CreditmillError
+from warehouse.store import Part, Snapshot
+from warehouse.store.records import PARTITIONS
+from warehouse.version import PRODUCT_VERSION
+
+
+@dataclass
+class Outcome:
+    """What a step did over its dates. ``lacking`` names the absent feeds when it was skipped."""
+
+    lacking: str | None = None
+    computed: int = 0
+    unchanged: int = 0
+    rows: int = 0
+    notes: dict[str, None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Computed:
+    days: tuple[date, ...]
+    frames: dict[str, pl.DataFrame]
+    notes: list[tuple[date | None, str]]
+
+
+def run_step(
+    workspace: Workspace,
+    step: Step,
+    days: Sequence[date],
+    *,
+    run_id: str = "",
+    force: bool = False,
+    compute: Compute | None = None,
+) -> Outcome:
+    snapshot = workspace.store.snapshot()
+    _refuse_rejected_inputs(step, snapshot)
+    runner = _Runner(workspace, run_id, compute or Compute())
+    return runner.run(step, Inputs(step, snapshot, workspace.settings), sorted(set(days)), force)
+
+
+def withdraw(workspace: Workspace, step: Step, days: Sequence[date], run_id: str) -> Outcome:
+    """Empty the partitions of a step whose feeds are gone."""
+    inputs = Inputs(step, workspace.store.snapshot(), workspace.settings)
+    note = f"withdrawn: it needs {step.lacks(workspace.settings, inputs.present)}"
+    nothing = _Computed(tuple(days), {table.name: table.empty() for table in step.tables}, [(None, note)])
+    outcome = Outcome()
+    bases = {day: inputs.basis(day) for day in days}
+    _Runner(workspace, run_id, Compute()).publish(step, nothing, bases, outcome)
+    return outcome
+
+
+def published_fingerprints(step: Step, snapshot: Snapshot) -> dict[date, str]:
+    return dict(snapshot.records(PARTITIONS).filter(asset=step.name).select("as_of", "fingerprint").rows())
+
+
+def _refuse_rejected_inputs(step: Step, snapshot: Snapshot) -> None:
+    """A result computed without a rejected file would look complete and be wrong."""
+    for link in step.upstream:
+        _refuse_rejected_inputs(link.step, snapshot)
+    names = [source.feed.name for source in step.inputs]
+    rejected = snapshot.loads("rejected").filter(pl.col("feed").is_in(names))
+    if rejected.height:
+        files = ", ".join(f"{feed}/{file}" for feed, file in rejected.select("feed", "file").head(3).rows())
+        raise CreditmillError(f"not computed, because {files} was rejected; earlier results stay")
+
+
+@dataclass(frozen=True)
+class _Runner:
+    workspace: Workspace
+    run_id: str
+    compute: Compute
+
+    def run(self, step: Step, inputs: Inputs, days: list[date], force: bool) -> Outcome:
+        settings = self.workspace.settings
+        published = published_fingerprints(step, self.workspace.store.snapshot())
+        if lacking := step.lacks(settings, inputs.present):
+            return Outcome(lacking=lacking)
+        bases = {day: inputs.basis(day) for day in days}
+        due = [day for day in days if force or published.get(day) != bases[day].fingerprint]
+        for link, upstream_inputs in inputs.upstream.items():
+            self.run(link.step, upstream_inputs, sorted({link.as_of(settings, day) for day in due}), False)
+        outcome = Outcome(unchanged=len(days) - len(due))
+        calls = [tuple(due[n : n + step.days_per_call]) for n in range(0, len(due), step.days_per_call)]
+        width = self.compute.width if step.days_per_call == 1 and len(calls) > 1 else 1
+        show = progress(step.name)
+        for start in range(0, len(calls), width):
+            wave = [self._work(step, inputs, call) for call in calls[start : start + width]]
+            if len(wave) == 1:
+                wave[0].map = self.compute.map
+                results = [_call(step, wave[0])]
+            else:
+                results = self.compute.map(partial(_call, step), wave)
+            for result in results:
+                self.publish(step, result, bases, outcome)
+                show(outcome.computed, len(due))
+        return outcome
+
+    def _work(self, step: Step, inputs: Inputs, days: tuple[date, ...]) -> Work:
+        settings = self.workspace.settings
+        frames = inputs.frames(days[0], days[-1])
+        for link in step.upstream:
+            snapshot = self.workspace.store.snapshot()
+            wanted = [link.as_of(settings, day) for day in days]
+            dated = [table for table in link.step.tables if table.partitioning != "latest"]
+            frames |= {table.name: snapshot.read(table, wanted) for table in dated}
+        return Work(days, settings, inputs.present, frames)
+
+    def publish(self, step: Step, result: _Computed, bases: dict[date, Basis], outcome: Outcome) -> None:
+        split = {name: rows.partition_by("as_of", as_dict=True) for name, rows in result.frames.items()}
+        parts, records = [], []
+        for day in result.days:
+            own = [Part(table, split[table.name].get((day,), table.empty()), day) for table in step.tables]
+            notes = dict.fromkeys(text for when, text in result.notes if when in (None, day))
+            parts += own
+            records.append(
+                {
+                    "asset": step.name,
+                    "as_of": day,
+                    "family": step.family,
+                    "tables": json.dumps({part.table.name: part.rows.height for part in own}),
+                    "run_id": self.run_id,
+                    "fingerprint": bases[day].fingerprint,
+                    "input_hashes": json.dumps(bases[day].input_hashes, sort_keys=True),
+                    "settings": bases[day].settings,
+                    "model_version": step.version,
+                    "product_version": PRODUCT_VERSION,
+                    "notes": "\n".join(notes) or None,
+                }
+            )
+            outcome.notes |= notes
+        self.workspace.store.publish(parts, {PARTITIONS: PARTITIONS.frame(list(records))})
+        outcome.computed += len(result.days)
+        outcome.rows += result.frames[step.name].height
+
+
+def _call(step: Step, work: Work) -> _Computed:
+    """Compute one call, here or on a worker."""
+    frames = {table.name: table.empty() for table in step.tables}
+    for table, rows in step.compute(work).items():
+        if table not in step.tables:
+            raise ValueError(f"{step.name} does not declare the table {table.name}")
+        if rows.height:
+            dated = rows if step.days_per_call > 1 else rows.with_columns(as_of=pl.lit(work.as_of))
+            frames[table.name] = table.conform(dated).sort(table.key)
+            if not set(frames[table.name]["as_of"].unique()) <= set(work.days):
+                raise ValueError(f"{step.name} returned rows of {table.name} for dates not asked for")
+    return _Computed(work.days, frames, work.notes)

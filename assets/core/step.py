@@ -1,0 +1,150 @@
+"""A step: a pure function from feeds and settings to the partitions of some tables.
+
+The runner (``runner.py``) does the rest for every step alike: it cuts the feeds at the as-of date, skips
+unchanged partitions, validates, publishes and records. ``dagster_assets.py`` makes each step an asset.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import date
+from typing import Any, Literal, Protocol, TypeVar
+
+import polars as pl
+
+from assets.core.progress import Progress, progress
+from warehouse.feed import Feed
+from warehouse.settings import Settings
+from warehouse.table import Table
+
+Family = Literal["pd", "step-up", "mortality", "repayment", "ruin", "ratings"]
+Tables = Mapping[Table, pl.DataFrame]
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+class Mapper(Protocol):
+    """Applies a picklable function to each item, here or on Dask workers, and keeps the order."""
+
+    def __call__(self, function: Callable[[_Item], _Result], items: Iterable[_Item], /) -> list[_Result]: ...
+
+
+def local_map(function: Callable[[_Item], _Result], items: Iterable[_Item], /) -> list[_Result]:
+    return [function(item) for item in items]
+
+
+@dataclass(frozen=True)
+class Input:
+    """A feed that a step reads, and when each of its rows becomes known.
+
+    A partition as of D is given, and depends on, only the rows known by D. ``known_on`` is a date column,
+    or a date expression made from the settings; a null date means always known. ``known_with`` instead
+    dates a row by the earliest row of another input that has the same value in a column. With
+    ``window_days``, rows known more than that many days before D are left out too. ``where`` narrows the
+    feed to the rows that the step uses, so that a change to others restates nothing.
+    """
+
+    feed: Feed
+    known_on: str | Callable[[Settings], pl.Expr] | None = None
+    _: KW_ONLY
+    known_with: tuple[Feed, str] | None = None
+    window_days: Callable[[Settings], int] | None = None
+    where: Callable[[Settings], pl.Expr] | None = None
+
+
+@dataclass(frozen=True)
+class Upstream:
+    """Another step's partition that a step reads. The runner brings it up to date first."""
+
+    step: "Step"
+    as_of: Callable[[Settings, date], date] = lambda _, day: day
+
+
+@dataclass
+class Work:
+    """One call of a step: its dates, and all that it may read."""
+
+    days: tuple[date, ...]
+    settings: Settings
+    present: frozenset[str]
+    frames: Mapping[str, pl.DataFrame]
+    map: Mapper = local_map
+    notes: list[tuple[date | None, str]] = field(default_factory=list)
+
+    @property
+    def as_of(self) -> date:
+        return self.days[-1]
+
+    def __getitem__(self, table: Table) -> pl.DataFrame:
+        """An input's known rows in key order (none if the feed is absent), or an upstream table's."""
+        return self.frames[table.name]
+
+    def has(self, feed: Feed) -> bool:
+        """Whether the user supplies the feed. A file with only its header counts."""
+        return feed.name in self.present
+
+    def note(self, text: str, day: date | None = None) -> None:
+        """Tell the user something, and keep it with the partition of ``day`` (else of every date)."""
+        self.notes.append((day, text))
+
+    def progress(self, label: str) -> Progress:
+        """A callback, taking the work done and the total, that shows progress on standard error."""
+        return progress(label)
+
+
+Needs = Callable[[Settings, frozenset[str]], str | None]
+
+
+def needs(*wanted: Feed | Sequence[Feed]) -> Needs:
+    """The step runs when each feed is present; of a sequence of feeds, any one will do."""
+    groups = [[want.name] if isinstance(want, Feed) else [feed.name for feed in want] for want in wanted]
+
+    def lacking(_: Settings, present: frozenset[str]) -> str | None:
+        return ", ".join(" or ".join(group) for group in groups if present.isdisjoint(group)) or None
+
+    return lacking
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A model asset, named after its first table.
+
+    ``compute`` returns rows for any of ``tables``; one left out is empty. With ``days_per_call`` above 1 it
+    is given a range of dates at once and sets ``as_of`` itself; otherwise the runner does. ``lacks`` names
+    the absent feeds that keep it from running. ``settings`` are the sections or dotted keys that its
+    results depend on. Raise ``version`` when a release changes its results.
+    """
+
+    compute: Callable[[Work], Tables]
+    _: KW_ONLY
+    family: Family
+    tables: tuple[Table, ...]
+    inputs: tuple[Input, ...]
+    lacks: Needs
+    settings: tuple[str, ...]
+    upstream: tuple[Upstream, ...] = ()
+    days_per_call: int = 1
+    version: int = 1
+
+    @property
+    def name(self) -> str:
+        return self.tables[0].name
+
+    @property
+    def daily(self) -> bool:
+        return self.tables[0].partitioning == "day"
+
+    @property
+    def description(self) -> str:
+        return " ".join((self.compute.__doc__ or "").split())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Travel to a worker by name."""
+        from assets.core.registry import step_named
+
+        return step_named, (self.name,)
+
+
+def step(**declaration: Any) -> Callable[[Callable[[Work], Tables]], Step]:
+    """Declare the decorated function as a step; its docstring describes the asset."""
+    return lambda compute: Step(compute, **declaration)

@@ -1,0 +1,1 @@
+"""Insurers: their feeds, the monthly panel and default probabilities."""

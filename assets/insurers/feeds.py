@@ -1,0 +1,97 @@
+"""The feeds behind insurer default probabilities."""
+
+from warehouse.feed import Feed, reference
+from warehouse.table import Column
+
+FIRM_ID = Column("firm_id", "text", "The firm's id")
+COUNTRY = Column("country", "country", "The country, as its ISO two-letter code")
+
+
+def _amount(name: str, description: str) -> Column:
+    return Column(name, "number", description, unit="amount", nullable=True)
+
+
+INSURERS = Feed(
+    "insurers",
+    "The firms that default probabilities are estimated for.",
+    (FIRM_ID, Column("name", "text", "The firm's name", nullable=True), COUNTRY),
+    key=("firm_id",),
+)
+
+INSURER_FINANCIALS = Feed(
+    "insurer_financials",
+    "Annual statements.",
+    (
+        FIRM_ID,
+        Column("fiscal_year", "integer", "The year that the statement covers", minimum=1800, maximum=2200),
+        Column("available_on", "date", "When the statement became known", nullable=True),
+        _amount("total_assets", "Total assets"),
+        _amount("liquid_assets", "Liquid assets"),
+        _amount("profit_before_tax", "Profit or loss before tax"),
+        _amount("long_term_borrowings", "Long-term borrowings"),
+        _amount("capital_and_surplus", "Capital and surplus"),
+        _amount("total_liabilities_and_surplus", "Total liabilities and surplus"),
+    ),
+    key=("firm_id", "fiscal_year"),
+    extra="A numeric column of the user's own, usable as a covariate",
+    rules=(reference("firm_id", "insurers"),),
+    dated_by="fiscal_year",
+)
+
+INSURER_EVENTS = Feed(
+    "insurer_events",
+    "Liquidations, mergers and other corporate events.",
+    (
+        FIRM_ID,
+        Column("event_date", "loose_date", "When it happened; a year is read as 1 July, a month as the 15th"),
+        Column("event_type", "text", "What happened"),
+        Column(
+            "rehabilitation_date",
+            "loose_date",
+            "When a liquidated firm entered rehabilitation",
+            nullable=True,
+        ),
+        Column(
+            "outcome",
+            "text",
+            "Overrides the outcome of the event type",
+            nullable=True,
+            choices=("default", "other_exit", "survival"),
+        ),
+    ),
+    key=("firm_id", "event_date", "event_type"),
+    rules=(reference("firm_id", "insurers"),),
+)
+
+MACRO = Feed(
+    "macro",
+    "Each country's short rate, stock index and distance to default of financial firms.",
+    (
+        COUNTRY,
+        Column("date", "date", "The day of the observation"),
+        Column(
+            "short_rate_pct", "number", "The three-month rate", unit="percent", nullable=True, minimum=-20
+        ),
+        Column("stock_index", "number", "The level of the main stock index", nullable=True, above=0),
+        Column("financial_dtd", "number", "Median distance to default of financial firms", nullable=True),
+    ),
+    key=("country", "date"),
+    dated_by="date",
+)
+
+EQUITIES = Feed(
+    "equities",
+    "Daily market values and balance sheets of listed financial firms, for distance to default.",
+    (
+        FIRM_ID,
+        Column("date", "date", "The trading day"),
+        COUNTRY,
+        Column("market_cap", "number", "Market value of equity", unit="amount", above=0),
+        Column("short_term_debt", "number", "Short-term debt", unit="amount", minimum=0),
+        Column("long_term_debt", "number", "Long-term debt", unit="amount", minimum=0),
+        Column("other_liabilities", "number", "All other liabilities", unit="amount", minimum=0),
+        Column("total_assets", "number", "Book assets", unit="amount", above=0),
+    ),
+    key=("firm_id", "date"),
+    dated_by="date",
+)

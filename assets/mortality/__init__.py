@@ -1,0 +1,1 @@
+"""Bond mortality, losses and return spreads."""

@@ -1,0 +1,1 @@
+"""Ratings: their feeds and transition matrices estimated from them."""

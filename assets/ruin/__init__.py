@@ -1,0 +1,1 @@
+"""Risk of ruin and ruin-adjusted firm value."""
