@@ -1,0 +1,1 @@
+"""Dagster definitions, jobs, the schedule, the command line and the demo."""

@@ -1,0 +1,31 @@
+"""The ``creditmill`` command. Each command imports what it needs itself, so that queries start at once."""
+
+import io
+import sys
+
+import typer
+
+from assets.core.progress import say
+from orchestration.cli import check, query, run
+from warehouse.errors import CreditmillError, UsageError
+
+app = typer.Typer(
+    help="A nightly credit-risk warehouse.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (run.run, run.backfill, check.check, query.sql):
+    app.command()(command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(prog_name="creditmill")
+    except (CreditmillError, OSError) as error:
+        say(f"error: {error}")
+        sys.exit(2 if isinstance(error, UsageError) else 1)

@@ -1,0 +1,1 @@
+"""The demo workspace: seeded, simulated data for every feed."""

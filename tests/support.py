@@ -1,0 +1,93 @@
+"""Workspaces for tests, run without Dagster's start-up cost."""
+
+import os
+import shutil
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+from assets.core import registry
+from assets.core.runner import run_step
+from assets.core.workspace import open_workspace
+from warehouse.dates import latest_month_end
+from warehouse.errors import CreditmillError
+from warehouse.loading import load_feed
+
+REPOSITORY = Path(__file__).parents[1]
+
+
+def real_data(name):
+    """A path in the real-data folder; skips the test when there is none."""
+    folder = os.environ.get("CREDITMILL_REAL_DATA")
+    if not folder:
+        pytest.skip("CREDITMILL_REAL_DATA is not set")
+    return Path(folder).resolve() / name
+
+
+def creditmill(*arguments, **options):
+    """Run the real command line in a process of its own."""
+    environment = {**os.environ, "PYTHONPATH": str(REPOSITORY), **options.pop("env", {})}
+    command = [sys.executable, "-m", "orchestration", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, env=environment, check=False, **options)
+
+
+class Mill:
+    """A workspace to write feeds into, run and query."""
+
+    def __init__(self, root, settings="[calendar]\nstart = 1950-01-01\n"):
+        self.root = Path(root)
+        (self.root / "inbox").mkdir(parents=True, exist_ok=True)
+        if not (self.root / "creditmill.toml").exists():
+            self.configure(settings)
+
+    @classmethod
+    def real(cls, name, root):
+        """A writable copy of a real-data workspace."""
+        shutil.copytree(real_data(name), root, copy_function=shutil.copyfile, dirs_exist_ok=True)
+        for path in (Path(root), *Path(root).rglob("*")):
+            path.chmod(0o755 if path.is_dir() else 0o644)
+        return cls(root)
+
+    def configure(self, settings):
+        (self.root / "creditmill.toml").write_text(settings, encoding="utf-8")
+        return self
+
+    def write(self, file="data.csv", **feeds):
+        """Each feed's file, from a frame or from CSV text."""
+        for feed, content in feeds.items():
+            path = self.root / "inbox" / feed / file
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(content if isinstance(content, str) else content.write_csv(), encoding="utf-8")
+        return self
+
+    def load(self):
+        """Load every feed; raises with the problems of any rejected file."""
+        workspace = open_workspace(self.root)
+        feeds = sorted(registry.feeds(), key=lambda feed: len(feed.needs))
+        loads = [load_feed(workspace.store, feed, workspace.settings, "test") for feed in feeds]
+        if problems := [problem for load in loads for problem in load.problems]:
+            raise CreditmillError("\n".join(problems))
+        return workspace
+
+    def run(self, family, *days, **options):
+        """Load, then run a family's steps as of each day; gives each step's Outcome by name."""
+        workspace = self.load()
+        days = [date.fromisoformat(str(day)) for day in days]
+        return {
+            step.name: run_step(
+                workspace, step, days if step.daily else [*map(latest_month_end, days)], **options
+            )
+            for step in registry.steps()
+            if step.family == family
+        }
+
+    def sql(self, query):
+        with open_workspace(self.root).store.connect() as connection:
+            return pl.DataFrame(connection.sql(query))
+
+    def cli(self, *arguments, **options):
+        return creditmill(*arguments, "--workspace", self.root, **options)
