@@ -1,0 +1,77 @@
+"""From the two curve feeds to the government curve in force for a currency on a day."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from assets.bonds.series import latest_rows
+from models.fixed_income import COMPOUNDING, Curves, ParCurves, SvenssonCurves, ZeroCurves
+from models.fixed_income.arrays import ragged
+
+_PER_YEAR = pl.col("compounding").replace_strict(COMPOUNDING, return_dtype=pl.Int64).alias("per_year")
+
+
+@dataclass(frozen=True)
+class DatedCurve:
+    """One curve, its date, and its kind: zero, par or svensson."""
+
+    curve: Curves
+    date: date
+    kind: str
+
+
+class GovernmentCurves:
+    """Every curve of both feeds. The latest on or before a day serves; on one date, ``yield_curves`` wins."""
+
+    def __init__(self, yield_curves: pl.DataFrame, svensson_curves: pl.DataFrame) -> None:
+        self._points = yield_curves.sort("currency", "date", "tenor_years").with_columns(_PER_YEAR)
+        self._parameters = svensson_curves.with_columns(_PER_YEAR)
+        tabulated = (
+            self._points.with_row_index("row")
+            .group_by("currency", "date")
+            .agg(pl.col("kind").first(), pl.col("row").min(), count=pl.len())
+        )
+        fitted = self._parameters.with_row_index("row").select(
+            "currency", "date", kind=pl.lit("svensson"), row="row", count=pl.lit(1)
+        )
+        self._index = pl.concat([tabulated, fitted], how="vertical_relaxed").unique(
+            ["currency", "date"], keep="first", maintain_order=True
+        )
+
+    def latest(self, currency: str, day: date, within_days: int) -> DatedCurve | None:
+        """The curve in force, or None if there is none at most ``within_days`` old."""
+        age = (day - pl.col("date")).dt.total_days()
+        found = self._index.filter(age.is_between(0, within_days), currency=currency).top_k(1, by="date")
+        if found.is_empty():
+            return None
+        return DatedCurve(self._curves(found), found["date"].item(), found["kind"].item())
+
+    def par_yields(
+        self, currencies: pl.Series, days: pl.Series, years: ArrayLike, within_days: int
+    ) -> pl.DataFrame:
+        """For each query, in order: ``curve_date`` and the annually compounded ``par_yield``, or nulls."""
+        found = latest_rows(self._index, "currency", currencies, days, within_days)
+        terms = np.broadcast_to(np.asarray(years, np.float64), found.height)
+        yields = np.full(found.height, np.nan)
+        for queries in found.with_row_index("query").drop_nulls("kind").partition_by("kind"):
+            chosen, rows = queries.unique("row").sort("row"), queries["query"].to_numpy()
+            which = np.searchsorted(chosen["row"].to_numpy(), queries["row"].to_numpy())
+            yields[rows] = self._curves(chosen).par_yield(terms[rows], which)
+        return found.select(curve_date="date", par_yield=pl.Series(yields, nan_to_null=True))
+
+    def _curves(self, chosen: pl.DataFrame) -> Curves:
+        """The curves of some rows of the index, which are all of one kind."""
+        kind, first, counts = chosen["kind"][0], chosen["row"].to_numpy(), chosen["count"].to_numpy()
+        if kind == "svensson":
+            rows = self._parameters[first]
+            betas, taus = rows.select(r"^beta\d$").to_numpy() / 100, rows.select("tau1", "tau2").to_numpy()
+            return SvenssonCurves.of(betas, taus, rows["per_year"].to_numpy())
+        curve, place = ragged(counts.astype(np.int64))
+        rows = self._points[first[curve] + place]
+        tenors, rates = rows["tenor_years"].to_numpy(), rows["rate_pct"].to_numpy() / 100
+        if kind == "zero":
+            return ZeroCurves.of(tenors, rates, rows["per_year"].to_numpy(), counts)
+        return ParCurves.of(tenors, rates, rows["per_year"].to_numpy()[place == 0], counts)

@@ -1,0 +1,18 @@
+"""From rows of the bonds feed to the terms that the bond arithmetic takes."""
+
+import polars as pl
+
+from models.fixed_income import DAY_COUNTS, BondTerms
+
+
+def bond_terms(bonds: pl.DataFrame) -> BondTerms:
+    """The terms of each row, in the frame's order. A bond may stand in several rows."""
+    return BondTerms.of(
+        issue_date=bonds["issue_date"].to_numpy(),
+        maturity_date=bonds["maturity_date"].to_numpy(),
+        coupon_pct=bonds["coupon_pct"].to_numpy(),
+        coupons_per_year=bonds["coupons_per_year"].to_numpy(),
+        day_count=bonds["day_count"].cast(pl.Enum(DAY_COUNTS)).to_physical().to_numpy(),
+        first_coupon_date=bonds["first_coupon_date"].to_numpy(),
+        settlement_days=bonds["settlement_days"].to_numpy(),
+    )

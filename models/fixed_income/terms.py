@@ -1,0 +1,112 @@
+"""The terms of many fixed-coupon bonds, and the regular dates on which their coupons fall."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.fixed_income.arrays import Dates, Floats, Integers
+from models.fixed_income.dates import MONTH_END, as_dates, day_in_month, month_and_day
+
+DAY_COUNTS = ("ACT/ACT ICMA", "30/360", "30E/360", "ACT/365F", "ACT/360")
+FREQUENCIES = (1, 2, 3, 4, 6, 12)
+
+
+@dataclass(frozen=True, eq=False)
+class BondTerms:
+    """One element a bond; build it with ``of``. ``day_count`` indexes ``DAY_COUNTS``.
+
+    Regular dates fall on ``roll_day`` of the month, counted back from maturity: number 0 is the maturity
+    date, and number ``coupons - 1`` the first coupon date. Earlier ones are notional.
+    """
+
+    issue_date: Dates
+    maturity_date: Dates
+    coupon_pct: Floats
+    coupons_per_year: Integers
+    day_count: Integers
+    settlement_days: Integers
+    maturity_month: Integers
+    roll_day: Integers
+    coupons: Integers
+
+    @classmethod
+    def of(
+        cls,
+        issue_date: object,
+        maturity_date: object,
+        coupon_pct: ArrayLike,
+        coupons_per_year: ArrayLike = 1,
+        day_count: ArrayLike = 0,
+        first_coupon_date: object = None,
+        settlement_days: ArrayLike = 0,
+        end_of_month: ArrayLike = True,
+    ) -> Self:
+        """Terms from arrays or scalars. A day count is a name or an index in ``DAY_COUNTS``.
+
+        Without a first coupon date, the first coupon is on the first regular date after issue. A bond that
+        matures at a month end pays at month ends, unless ``end_of_month`` or its first coupon says otherwise.
+        """
+        issue, maturity, first, coupon, frequency, convention, lag, sticky = np.broadcast_arrays(
+            np.atleast_1d(as_dates(issue_date)),
+            as_dates(maturity_date),
+            as_dates(first_coupon_date),
+            np.asarray(coupon_pct, np.float64),
+            np.asarray(coupons_per_year, np.int64),
+            _day_count_codes(day_count),
+            np.asarray(settlement_days, np.int64),
+            np.asarray(end_of_month, bool),
+        )
+        if not (np.isin(frequency, FREQUENCIES).all() and (issue < maturity).all()):
+            raise ValueError(f"a bond must mature after its issue, and pay {FREQUENCIES} coupons a year")
+        stated = ~np.isnat(first)
+        first = np.where(stated, first, maturity)
+        (last_month, last_day), (first_month, first_day) = month_and_day(maturity), month_and_day(first)
+        at_ends = (day_in_month(last_month, MONTH_END) == maturity) & (
+            day_in_month(first_month, MONTH_END) == first
+        )
+        roll = np.where(at_ends & sticky, MONTH_END, np.maximum(last_day, first_day))
+        coupons = (last_month - first_month) // (12 // frequency) + 1
+        terms = cls(issue, maturity, coupon, frequency, convention, lag, last_month, roll, coupons)
+        on_schedule = (terms.first_coupon_date == first) & (terms.regular_date(0) == maturity)
+        if not (on_schedule & (issue < first) & (first <= maturity)).all():
+            raise ValueError("a first coupon date must follow the issue, whole periods before maturity")
+        coupons[~stated] = terms.regular_dates_after(issue)[~stated]
+        return terms
+
+    def __len__(self) -> int:
+        return len(self.issue_date)
+
+    def take(self, bonds: Any) -> Self:
+        """The bonds at an array of indices (repeats are allowed), a mask or a slice."""
+        return type(self)(*(getattr(self, field.name)[bonds] for field in fields(self)))
+
+    @property
+    def first_coupon_date(self) -> Dates:
+        return self.regular_date(self.coupons - 1)
+
+    def regular_date(self, number: Integers | int) -> Dates:
+        """The regular date so many periods before maturity."""
+        return day_in_month(self.maturity_month - number * (12 // self.coupons_per_year), self.roll_day)
+
+    def regular_dates_after(self, day: Dates) -> Integers:
+        """How many regular dates, notional ones included, fall after ``day`` and up to maturity."""
+        number = (self.maturity_month - month_and_day(day)[0]) // (12 // self.coupons_per_year)
+        return number + (self.regular_date(number) > day)
+
+    def coupons_after(self, day: object) -> Integers:
+        """How many coupons are paid after ``day``. One paid on that day belongs to the seller."""
+        return np.clip(self.regular_dates_after(as_dates(day)), 0, self.coupons)
+
+    def period_start(self, remaining: Integers) -> Dates:
+        """The start of the period in which so many coupons remain to be paid."""
+        return np.where(remaining >= self.coupons, self.issue_date, self.regular_date(remaining))
+
+
+def _day_count_codes(day_count: ArrayLike) -> Integers:
+    given = np.asarray(day_count)
+    if given.dtype.kind in "iu":
+        return given.astype(np.int64)
+    names, which = np.unique(given, return_inverse=True)
+    return np.array([DAY_COUNTS.index(name) for name in names], np.int64)[which]
