@@ -1,0 +1,88 @@
+"""Quarterly reports and customers' bills, the two sources of a firm's profit distribution."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from assets.insurers.feeds import FIRM_ID
+from warehouse.feed import Feed, FeedRule, RowRule, reference
+from warehouse.settings import Settings
+from warehouse.table import Column
+
+FIRM_QUARTERS = Feed(
+    "firm_quarters",
+    "Quarterly reports. Flows are for the quarter alone, not the year to date. Leave out a missing quarter.",
+    (
+        FIRM_ID,
+        Column("quarter_end", "date", "The last day of the fiscal quarter"),
+        Column("sales", "number", "Sales in the quarter", unit="amount"),
+        Column("ebit", "number", "Earnings before interest and taxes in the quarter", unit="amount"),
+        Column("interest_expense", "number", "Interest in the quarter; a cost is positive", unit="amount"),
+        Column("reserves", "number", "Liquid resources that can absorb losses", unit="amount"),
+        Column(
+            "market_value_equity",
+            "number",
+            "Market value of common and preferred stock",
+            unit="amount",
+            nullable=True,
+            minimum=0,
+        ),
+        Column(
+            "market_value_debt", "number", "Market value of debt", unit="amount", nullable=True, minimum=0
+        ),
+        Column("tax_rate", "number", "Corporate tax rate", unit="fraction", nullable=True, minimum=0),
+        Column("group", "text", "The risk class that the firm is valued with", nullable=True),
+        Column("is_regulated", "boolean", "A regulator sets the firm's return", nullable=True),
+        Column("name", "text", "The firm's name", nullable=True),
+    ),
+    key=("firm_id", "quarter_end"),
+    rules=(RowRule("tax_rate", pl.col("tax_rate") >= 1, "must be below 1; write 35% as 0.35"),),
+    dated_by="quarter_end",
+)
+
+TARIFF = ("firm_id", "date", "customer_class")
+
+
+def _lowest_band_above_zero(rows: pl.DataFrame, _: Mapping[str, pl.DataFrame], __: Settings) -> pl.DataFrame:
+    start = pl.col("usage_from")
+    return rows.filter(start == start.min().over(TARIFF), start > 0)
+
+
+def _usage_beyond_band(rows: pl.DataFrame, _: Mapping[str, pl.DataFrame], __: Settings) -> pl.DataFrame:
+    end = pl.col("usage_from").shift(-1).over(TARIFF)
+    return rows.sort("usage_from").filter(pl.col("mean_usage") > end)
+
+
+def _money(name: str, description: str) -> Column:
+    return Column(name, "number", description, unit="amount", minimum=0)
+
+
+CUSTOMER_BILLS = Feed(
+    "customer_bills",
+    "A utility's bills by band of usage, with the block tariff and the variable cost of each band. "
+    "Amounts are in the unit of firm_quarters.",
+    (
+        FIRM_ID,
+        Column("date", "date", "The end of the period studied; each date lists all the firm's classes"),
+        Column("customer_class", "text", "The class of service, such as residential"),
+        Column("usage_from", "number", "Where the band starts; it ends where the next starts", minimum=0),
+        Column("mean_usage", "number", "Mean usage of the bills that fall in the band", minimum=0),
+        Column("bills_per_quarter", "number", "Bills that fall in the band in an average quarter", minimum=0),
+        _money("price_per_unit", "Price of each unit of a bill's usage that lies within the band"),
+        _money("variable_cost_per_unit", "Variable cost of each unit used by a bill in the band"),
+        _money("charge_per_bill", "Standing charge on a bill in the band").but(default=0.0),
+        _money("variable_cost_per_bill", "Cost of a bill in the band, whatever its usage").but(default=0.0),
+    ),
+    key=(*TARIFF, "usage_from"),
+    rules=(
+        RowRule(
+            "mean_usage",
+            pl.col("mean_usage") < pl.col("usage_from"),
+            "lies below usage_from; give the mean of the bills' whole usage",
+        ),
+        FeedRule("usage_from", _lowest_band_above_zero, "starts its class's lowest band; add a band from 0"),
+        FeedRule("mean_usage", _usage_beyond_band, "lies beyond the next band's usage_from; correct either"),
+        reference("firm_id", "firm_quarters"),
+    ),
+    dated_by="date",
+)
