@@ -1,7 +1,10 @@
 """The terms of step-up provisions."""
 
+import polars as pl
+
 from assets.bonds.feeds import BOND_ID
-from warehouse.feed import Feed, reference
+from warehouse.feed import Feed, RowRule, reference
+from warehouse.scales import DEFAULT, WITHDRAWN, notch
 from warehouse.table import Column
 
 STEP_UP_TERMS = Feed(
@@ -20,7 +23,26 @@ STEP_UP_TERMS = Feed(
             minimum=1,
         ),
         Column("steps_down", "boolean", "Whether an upgrade takes steps away again", default=True),
+        Column(
+            "takes_effect",
+            "text",
+            "Whether a step accrues from the next coupon date, or pro rata from the rating action",
+            default="next_period",
+            choices=("next_period", "at_once"),
+        ),
     ),
     key=("bond_id",),
-    rules=(reference("bond_id", "bonds"),),
+    rules=(
+        reference("bond_id", "bonds"),
+        RowRule(
+            "trigger_rating",
+            notch(pl.col("trigger_rating")).is_in([WITHDRAWN, DEFAULT]),
+            "is a default or a withdrawal; give the best live rating that earns a step, such as BBB+",
+        ),
+        RowRule(
+            "step_bp",
+            pl.col("step_bp").is_between(0, 1, closed="none"),
+            "is under one basis point; write a step of 0.25% as 25",
+        ),
+    ),
 )
