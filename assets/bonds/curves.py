@@ -9,9 +9,7 @@ from numpy.typing import ArrayLike
 
 from assets.bonds.series import latest_rows
 from models.fixed_income import COMPOUNDING, Curves, ParCurves, SvenssonCurves, ZeroCurves
-from models.fixed_income.arrays import ragged
-
-_PER_YEAR = pl.col("compounding").replace_strict(COMPOUNDING, return_dtype=pl.Int64).alias("per_year")
+from models.fixed_income.arrays import Integers, ragged
 
 
 @dataclass(frozen=True)
@@ -27,8 +25,8 @@ class GovernmentCurves:
     """Every curve of both feeds. The latest on or before a day serves; on one date, ``yield_curves`` wins."""
 
     def __init__(self, yield_curves: pl.DataFrame, svensson_curves: pl.DataFrame) -> None:
-        self._points = yield_curves.sort("currency", "date", "tenor_years").with_columns(_PER_YEAR)
-        self._parameters = svensson_curves.with_columns(_PER_YEAR)
+        self._points = yield_curves.sort("currency", "date", "tenor_years")
+        self._parameters = svensson_curves
         tabulated = (
             self._points.with_row_index("row")
             .group_by("currency", "date")
@@ -66,12 +64,25 @@ class GovernmentCurves:
         """The curves of some rows of the index, which are all of one kind."""
         kind, first, counts = chosen["kind"][0], chosen["row"].to_numpy(), chosen["count"].to_numpy()
         if kind == "svensson":
-            rows = self._parameters[first]
-            betas, taus = rows.select(r"^beta\d$").to_numpy() / 100, rows.select("tau1", "tau2").to_numpy()
-            return SvenssonCurves.of(betas, taus, rows["per_year"].to_numpy())
+            return fitted_curves(self._parameters[first])
         curve, place = ragged(counts.astype(np.int64))
-        rows = self._points[first[curve] + place]
-        tenors, rates = rows["tenor_years"].to_numpy(), rows["rate_pct"].to_numpy() / 100
-        if kind == "zero":
-            return ZeroCurves.of(tenors, rates, rows["per_year"].to_numpy(), counts)
-        return ParCurves.of(tenors, rates, rows["per_year"].to_numpy()[place == 0], counts)
+        return tabulated_curves(self._points[first[curve] + place])
+
+
+def tabulated_curves(points: pl.DataFrame) -> Curves:
+    """The curves in rows of ``yield_curves`` that are all of one kind, and in key order."""
+    counts = points.group_by("currency", "date", maintain_order=True).len()["len"].to_numpy().astype(np.int64)
+    tenors, rates = points["tenor_years"].to_numpy(), points["rate_pct"].to_numpy() / 100
+    if points["kind"][0] == "zero":
+        return ZeroCurves.of(tenors, rates, _per_year(points), counts)
+    return ParCurves.of(tenors, rates, _per_year(points)[counts.cumsum() - 1], counts)
+
+
+def fitted_curves(rows: pl.DataFrame) -> SvenssonCurves:
+    """The curves in rows of ``svensson_curves``."""
+    betas, taus = rows.select("beta0", "beta1", "beta2", "beta3"), rows.select("tau1", "tau2")
+    return SvenssonCurves.of(betas.to_numpy() / 100, taus.to_numpy(), _per_year(rows))
+
+
+def _per_year(rows: pl.DataFrame) -> Integers:
+    return rows["compounding"].replace_strict(COMPOUNDING, return_dtype=pl.Int64).to_numpy()

@@ -2,6 +2,13 @@
 
 import polars as pl
 
+from assets.bonds.rules import (
+    FIRST_COUPON_ON_SCHEDULE,
+    HIGHEST_RATE_PCT,
+    LOWEST_RATE_PCT,
+    SVENSSON_RATES_IN_RANGE,
+    YIELD_CURVE_RULES,
+)
 from assets.ratings.feeds import ISSUER_ID, ISSUER_NAME
 from warehouse.feed import Feed, RowRule, reference
 from warehouse.table import Column
@@ -37,6 +44,12 @@ BONDS = Feed(
         Column("day_count", "text", "The day-count convention", default=DAY_COUNTS[0], choices=DAY_COUNTS),
         Column("first_coupon_date", "date", "The first coupon date, where it is odd", nullable=True),
         Column(
+            "end_of_month",
+            "boolean",
+            "Whether a bond that matures at a month end pays every coupon at a month end",
+            default=True,
+        ),
+        Column(
             "settlement_days",
             "integer",
             "Weekdays from trade to settlement",
@@ -57,6 +70,7 @@ BONDS = Feed(
             above=-100,
         ),
         Column("call_protection_years", "number", "Years before the first call", nullable=True, minimum=0),
+        Column("is_callable", "boolean", "Whether the issuer may call the bond", nullable=True),
         Column("is_reference", "boolean", "Overrides the choice of reference bonds", nullable=True),
         ISSUER_NAME,
         _quality("total_capital", "Total capitalisation"),
@@ -79,6 +93,7 @@ BONDS = Feed(
             ~pl.col("first_coupon_date").is_between("issue_date", "maturity_date", closed="right"),
             "must be after issue_date and no later than maturity_date; correct it or leave it empty",
         ),
+        FIRST_COUPON_ON_SCHEDULE,
     ),
 )
 
@@ -140,7 +155,14 @@ YIELD_CURVES = Feed(
         CURRENCY,
         _CURVE_DATE,
         Column("tenor_years", "number", "The tenor", unit="years", above=0, maximum=200),
-        Column("rate_pct", "number", "The rate", unit="percent", minimum=-20, maximum=200),
+        Column(
+            "rate_pct",
+            "number",
+            "The rate",
+            unit="percent",
+            minimum=LOWEST_RATE_PCT,
+            maximum=HIGHEST_RATE_PCT,
+        ),
         Column(
             "kind",
             "text",
@@ -151,6 +173,7 @@ YIELD_CURVES = Feed(
         _COMPOUNDING,
     ),
     key=("currency", "date", "tenor_years"),
+    rules=YIELD_CURVE_RULES,
     dated_by="date",
 )
 
@@ -165,6 +188,7 @@ SVENSSON_CURVES = Feed(
         _COMPOUNDING,
     ),
     key=("currency", "date"),
+    rules=(SVENSSON_RATES_IN_RANGE,),
     dated_by="date",
 )
 

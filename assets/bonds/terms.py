@@ -15,4 +15,5 @@ def bond_terms(bonds: pl.DataFrame) -> BondTerms:
         day_count=bonds["day_count"].cast(pl.Enum(DAY_COUNTS)).to_physical().to_numpy(),
         first_coupon_date=bonds["first_coupon_date"].to_numpy(),
         settlement_days=bonds["settlement_days"].to_numpy(),
+        end_of_month=bonds["end_of_month"].to_numpy(),
     )

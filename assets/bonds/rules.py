@@ -1,0 +1,77 @@
+"""Rules that keep a bond's schedule or a curve from being misread."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from warehouse.feed import FeedRule, RowRule
+from warehouse.settings import Settings
+
+LOWEST_RATE_PCT, HIGHEST_RATE_PCT = -20, 200
+_CURVE = ("currency", "date")
+
+
+def _off_schedule() -> pl.Expr:
+    first, last = pl.col("first_coupon_date").dt, pl.col("maturity_date").dt
+    months = 12 * (last.year() - first.year()) + last.month().cast(pl.Int32) - first.month().cast(pl.Int32)
+    day = pl.max_horizontal(first.day(), last.day())
+    on_day = [end.day() == pl.min_horizontal(day, end.days_in_month()) for end in (first, last)]
+    whole_periods = months * pl.col("coupons_per_year") % 12 == 0
+    return pl.col("first_coupon_date").is_not_null() & ~pl.all_horizontal(whole_periods, *on_day)
+
+
+FIRST_COUPON_ON_SCHEDULE = RowRule(
+    "first_coupon_date",
+    _off_schedule(),
+    "is not a whole number of coupon periods before maturity_date; give the date before any business-day "
+    "adjustment, correct coupons_per_year, or leave it empty",
+)
+
+
+def _same_throughout(column: str) -> FeedRule:
+    differs = pl.col(column) != pl.col(column).sort_by("tenor_years").first().over(_CURVE)
+    return FeedRule(
+        column,
+        lambda rows, *_: rows.filter(differs),
+        f"differs from the {column} of the shortest tenor of this currency and date; state the same {column} "
+        "in every row of a curve",
+    )
+
+
+def _beyond_bootstrap(rows: pl.DataFrame, _: Mapping[str, pl.DataFrame], __: Settings) -> pl.DataFrame:
+    """The first tenor of each par curve at which no positive discount factor prices its bond at par."""
+    from assets.bonds.curves import tabulated_curves  # declaring a feed must not load the models
+
+    points = rows.filter(pl.col("kind").eq("par").all().over(_CURVE)).sort(*_CURVE, "tenor_years")
+    if points.is_empty():
+        return points
+    which = points.select(pl.struct(_CURVE).rle_id()).to_series().to_numpy()
+    rates = tabulated_curves(points).zero_rate(points["tenor_years"].to_numpy(), which)
+    return points.filter(~pl.Series(rates).is_finite()).unique(_CURVE, keep="first", maintain_order=True)
+
+
+YIELD_CURVE_RULES = (
+    _same_throughout("kind"),
+    _same_throughout("compounding"),
+    FeedRule(
+        "rate_pct",
+        _beyond_bootstrap,
+        "is so far above its curve's shorter par rates that no discount factor fits it; correct the rate",
+    ),
+)
+
+
+def _implausible_svensson(rows: pl.DataFrame, _: Mapping[str, pl.DataFrame], __: Settings) -> pl.DataFrame:
+    from assets.bonds.curves import fitted_curves
+
+    rates = 100 * fitted_curves(rows).quoted_rate(np.array([[1], [2], [5], [10]]), np.arange(rows.height))
+    return rows.filter(pl.Series(((rates < LOWEST_RATE_PCT) | (rates > HIGHEST_RATE_PCT)).any(axis=0)))
+
+
+SVENSSON_RATES_IN_RANGE = FeedRule(
+    "beta0",
+    _implausible_svensson,
+    f"and the other parameters give a rate outside {LOWEST_RATE_PCT}% to {HIGHEST_RATE_PCT}% within ten "
+    "years; give the betas in percent and the taus in years",
+)
