@@ -1,5 +1,6 @@
 """The rating history, and the agencies' published transition matrices."""
 
+from assets.ratings.rules import MATRIX_RULES
 from warehouse.feed import Feed
 from warehouse.table import Column
 
@@ -42,4 +43,5 @@ TRANSITION_MATRICES = Feed(
         Column("probability", "number", "The one-year probability", unit="fraction", minimum=0, maximum=1),
     ),
     key=("agency", "from_rating", "to_rating", "valid_from"),
+    rules=MATRIX_RULES,
 )
