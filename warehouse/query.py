@@ -1,7 +1,8 @@
 """Read-only SQL over the warehouse, as it is or as it was."""
 
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 
 import duckdb
@@ -10,8 +11,6 @@ from warehouse.errors import CreditmillError, UsageError
 from warehouse.store import Store, catalogue
 from warehouse.store.connection import Connection
 
-_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
-
 
 @contextmanager
 def connected(store: Store, at: datetime | None = None) -> Iterator[Connection]:
@@ -19,7 +18,7 @@ def connected(store: Store, at: datetime | None = None) -> Iterator[Connection]:
     with store.connect() as connection:
         if at is not None:
             earliest = catalogue.info(connection, store.path)["history_from"]
-            if isinstance(earliest, datetime) and at < earliest:
+            if at < earliest:
                 raise CreditmillError(
                     f"history begins at {earliest} UTC; storage.retention_days sets its length"
                 )
@@ -36,19 +35,20 @@ def answered(store: Store, query: str, at: datetime | None = None) -> Iterator[d
             statements = connection.extract_statements(query)
             if len(statements) != 1:
                 raise UsageError("give exactly one SQL statement")
-            if statements[0].type not in _READING or _analyses_a_write(connection, statements[0]):
+            if not _only_reads(connection, statements[0]):
                 raise CreditmillError("the warehouse is read-only; only queries such as SELECT are run")
             yield connection.sql(query)
     except duckdb.Error as error:
         raise CreditmillError(str(error)) from None
 
 
-def _analyses_a_write(connection: Connection, statement: duckdb.Statement) -> bool:
-    """EXPLAIN ANALYZE runs what it explains, so what follows EXPLAIN must be a query too."""
-    if statement.type != duckdb.StatementType.EXPLAIN:
-        return False
-    text = statement.query.encode()
-    starts = [start for start, _ in duckdb.tokenize(statement.query)]
-    first = 2 if text[starts[1] :].lower().startswith((b"analyze", b"analyse")) else 1
-    explained = connection.extract_statements(text[starts[first] :].decode())
-    return explained[0].type != duckdb.StatementType.SELECT
+def _only_reads(connection: Connection, statement: duckdb.Statement) -> bool:
+    if statement.type == duckdb.StatementType.EXPLAIN:  # EXPLAIN ANALYZE runs what it explains
+        explained = re.sub(r"(?i)^\s*explain\s+(analy[sz]e\s+)?", "", statement.query)
+        return explained != statement.query and _only_reads(
+            connection, connection.extract_statements(explained)[0]
+        )
+    if statement.type == duckdb.StatementType.MULTI:  # a PIVOT, which is a query if it can be a subquery
+        with suppress(duckdb.ParserException):
+            return bool(connection.extract_statements(f"FROM ({statement.query.rstrip().rstrip(';')}\n)"))
+    return statement.type == duckdb.StatementType.SELECT

@@ -1,6 +1,6 @@
 """The one declaration of a table, from which its contract, comments, metadata and dictionary derive."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, Self
 
@@ -124,7 +124,7 @@ class Table:
             for column in columns
         )
 
-    def frame(self, rows: list[Mapping[str, object]]) -> pl.DataFrame:
+    def frame(self, rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
         """A frame of this table from a few rows given as mappings."""
         return pl.DataFrame(rows, schema=self.schema)
 

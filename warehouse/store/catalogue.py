@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import polars as pl
@@ -21,16 +22,17 @@ def create(connection: Connection, now: datetime) -> None:
     connection.execute(
         "CREATE SCHEMA history;"
         "CREATE TABLE warehouse_info"
-        " (format_version INTEGER, simulated BOOLEAN, history_from TIMESTAMP, linked_as VARCHAR);"
+        " (format_version INTEGER, simulated BOOLEAN, created_at TIMESTAMP, history_from TIMESTAMP,"
+        " linked_as VARCHAR);"
         "COMMENT ON TABLE warehouse_info IS 'The format version, and how far back history goes.'"
     )
-    connection.execute("INSERT INTO warehouse_info VALUES (?, false, ?, '')", [FORMAT_VERSION, now])
+    connection.execute("INSERT INTO warehouse_info VALUES (?, false, ?, ?, '')", [FORMAT_VERSION, now, now])
     for table in RECORDS:
         columns = ", ".join(f"{identifier(c.name)} {c.sql_type}" for c in (*table.columns, *LIFETIME))
         connection.execute(f"CREATE TABLE history.{table.name} ({columns})")
 
 
-def info(connection: Connection, path: Path) -> dict[str, object]:
+def info(connection: Connection, path: Path) -> dict[str, Any]:
     """The one row of ``warehouse_info``. A format that this release does not know is refused."""
     try:
         row = pl.DataFrame(connection.sql("FROM warehouse_info")).row(0, named=True)

@@ -6,6 +6,8 @@ import duckdb
 
 Connection = duckdb.DuckDBPyConnection
 
+COMPATIBLE = "STORAGE_VERSION 'v1.0.0'"  # so that DuckDB 1.x clients can open the file
+
 
 def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
@@ -26,8 +28,7 @@ def in_memory() -> Connection:
 def attached(path: Path, *, writable: bool = False) -> Connection:
     """A connection to the file as it is now. ``duckdb.connect(path)`` would return a cached, older one."""
     connection = in_memory()
-    # The old storage version lets DuckDB 1.x clients open the file.
-    options = "STORAGE_VERSION 'v1.0.0'" if writable else "READ_ONLY"
+    options = COMPATIBLE if writable else "READ_ONLY"
     try:
         connection.execute(f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse")
     except BaseException:

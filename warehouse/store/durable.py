@@ -1,7 +1,12 @@
 """File operations whose effect survives a crash."""
 
 import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+import polars as pl
 
 
 def sync(path: Path) -> None:
@@ -15,7 +20,24 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
-def replace(draft: Path, target: Path) -> None:
-    """Put a finished file in another's place, so that readers see the whole of one or the other."""
-    draft.replace(target)
-    sync(target.parent)
+def write_parquet(rows: pl.DataFrame, target: Path) -> None:
+    """Write ``data/<table>/<partition>/<file>``, and flush it with the folders that lead to it."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with target.open("wb") as file:
+        try:
+            rows.write_parquet(file)
+        except pl.exceptions.ComputeError as error:
+            raise OSError(str(error)) from error
+    for written in (target, *target.parents[:3]):
+        sync(written)
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A path to write to, which takes the target's place only when it is whole."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".draft-") as folder:
+        draft = Path(folder) / target.name
+        yield draft
+        sync(draft)
+        draft.replace(target)

@@ -68,10 +68,10 @@ LOADS = Table(
 
 RUNS = Table(
     "runs",
-    "Each nightly run, backfill and refresh. One that was killed stays 'started'.",
+    "Each nightly run, backfill and refresh. One that was killed stays 'started' until the next run.",
     (
         RUN_ID.but(description="The id of the whole run, a tag on its Dagster runs"),
-        Column("command", "text", "What started it: run, backfill, refresh or schedule"),
+        Column("command", "text", "What started it: run, backfill, refresh, schedule or sensor"),
         Column("first_day", "date", "The first day asked for"),
         Column("last_day", "date", "The last day asked for"),
         Column("families", "text", "The families asked for; null for all", nullable=True),

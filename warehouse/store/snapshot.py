@@ -22,8 +22,16 @@ class Snapshot:
     def records(self, table: Table) -> pl.DataFrame:
         return self._records[table.name]
 
+    def updated(self, table: Table, rows: pl.DataFrame) -> "Snapshot":
+        """This state with some records published on top."""
+        both = pl.concat([self.records(table), table.conform(rows)], how="diagonal")
+        return Snapshot(self.root, {**self._records, table.name: both.unique(table.key, keep="last")})
+
     def files(self, table: Table) -> pl.DataFrame:
         return self.records(FILES).filter(pl.col("table_name") == table.name).sort("partition_key")
+
+    def row_count(self, table: Table) -> int:
+        return int(self.files(table)["row_count"].sum())
 
     def read(
         self, table: Table, days: Sequence[date] | None = None, columns: Sequence[str] | None = None

@@ -45,6 +45,8 @@ class Store:
 
     def open(self) -> None:
         """Create the catalogue, or relink its views if the workspace has moved or the release is new."""
+        if "?" in str(self.root):
+            raise CreditmillError(f"DuckDB cannot write under {self.root}; rename the folder without the '?'")
         if self.path.exists():
             with self.connect() as connection:
                 if catalogue.info(connection, self.path)["linked_as"] == self._signature:
@@ -60,9 +62,7 @@ class Store:
 
     def lock(self, name: str) -> FileLock:
         """An operating-system lock, which a killed process gives up."""
-        folder = self.root / ".locks"
-        folder.mkdir(exist_ok=True)
-        return FileLock(folder / name)
+        return FileLock(self.root / ".locks" / name)
 
     def snapshot(self) -> Snapshot:
         stat = self.path.stat()
@@ -79,8 +79,14 @@ class Store:
     ) -> None:
         """Validate ``parts`` and make them and ``records`` live together, or change nothing."""
         parts = _validated(parts)
+        files = FILES.frame([file_entry(part) for part in parts])
+        written = [
+            (part.rows, self.root / path) for part, path in zip(parts, files["path"], strict=True) if path
+        ]
         try:
-            files = FILES.frame([self._write(part) for part in parts])
+            with self._writing():
+                for rows, target in written:
+                    durable.write_parquet(rows, target)
             with self.editing() as (connection, now):
                 live = pl.DataFrame(connection.sql(catalogue.current(FILES)))
                 for table, rows in {FILES: _not_outdated(files, live), **(records or {})}.items():
@@ -88,16 +94,16 @@ class Store:
                         catalogue.upsert(connection, table, table.conform(rows), now)
                 touched = {part.table.name for part in parts}
                 self._relink(connection, [table for table in self.tables if table.name in touched])
-        except (OSError, duckdb.IOException, duckdb.FatalException) as error:
-            raise CreditmillError(
-                f"could not write to {self.root}, so nothing was published: {error}"
-            ) from None
+        except CreditmillError:
+            for _, target in written:
+                target.unlink(missing_ok=True)
+            raise
 
     @contextmanager
     def editing(self) -> Iterator[tuple[Connection, datetime]]:
         """Edit a private copy of the catalogue under the lock, then rename it into place."""
         draft = self.root / ".warehouse-draft.duckdb"
-        with self.lock("catalogue"):
+        with self._writing(), self.lock("catalogue"):
             _remove_database(draft)
             try:
                 exists = self.path.exists()
@@ -117,35 +123,19 @@ class Store:
                 draft.chmod(0o444)
                 # A log left by someone who opened the file for writing would be replayed into the new one.
                 _log_of(self.path).unlink(missing_ok=True)
-                durable.replace(draft, self.path)
+                draft.replace(self.path)
             finally:
                 _remove_database(draft)
+        durable.sync(self.root)
 
-    def _write(self, part: Part) -> Mapping[str, object]:
-        as_of = part.partition if isinstance(part.partition, date) else None
-        whole = part.table.partitioning in ("none", "latest")
-        key = "all" if whole else str(part.partition)
-        path = None
-        if part.rows.height:
-            folder = f"as_of={key}" if as_of and not whole else key
-            path = f"data/{part.table.name}/{folder}/{uuid.uuid4().hex}.parquet"
-            target = self.root / path
-            target.parent.mkdir(parents=True, exist_ok=True)
-            with target.open("wb") as file:
-                try:
-                    part.rows.write_parquet(file)
-                except pl.exceptions.ComputeError as error:
-                    raise OSError(str(error)) from error
-            for written in (target, *target.parents[:3]):
-                durable.sync(written)
-        return {
-            "table_name": part.table.name,
-            "partition_key": key,
-            "path": path,
-            "row_count": part.rows.height,
-            "column_names": json.dumps(part.rows.columns),
-            "as_of": as_of,
-        }
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+            raise CreditmillError(
+                f"could not write to {self.root}, so nothing was published: {error}"
+            ) from None
 
     def _relink(self, connection: Connection, touched: Sequence[Table]) -> None:
         moved = catalogue.info(connection, self.path)["linked_as"] != self._signature
@@ -157,6 +147,22 @@ class Store:
         elif touched:
             live = pl.DataFrame(connection.sql(catalogue.current(FILES)))
             catalogue.link_tables(connection, self.root, touched, live, self.simulated)
+
+
+def file_entry(part: Part) -> Mapping[str, object]:
+    """The part's row in the list of files, with a path that no other file has."""
+    as_of = part.partition if isinstance(part.partition, date) else None
+    whole = part.table.partitioning in ("none", "latest")
+    key = "all" if whole else str(part.partition)
+    folder = f"as_of={key}" if as_of and not whole else key
+    return {
+        "table_name": part.table.name,
+        "partition_key": key,
+        "path": f"data/{part.table.name}/{folder}/{uuid.uuid4().hex}.parquet" if part.rows.height else None,
+        "row_count": part.rows.height,
+        "column_names": json.dumps(part.rows.columns),
+        "as_of": as_of,
+    }
 
 
 def _validated(parts: Sequence[Part]) -> list[Part]:
