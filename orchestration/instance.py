@@ -1,5 +1,6 @@
 """The Dagster instance that a workspace keeps its runs in."""
 
+import shutil
 from pathlib import Path
 
 import dagster as dg
@@ -12,6 +13,10 @@ telemetry:
   enabled: false
 nux:
   enabled: false
+# A killed run would keep its place in the queue for ever, so the queue has no limit.
+concurrency:
+  runs:
+    max_concurrent_runs: -1
 # No process is started to copy a step's output; its messages are in the event log.
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager
@@ -20,15 +25,23 @@ compute_logs:
 
 
 def dagster_home(workspace: Workspace) -> Path:
-    return workspace.root / ".dagster"
+    """The instance's folder. It is made aside and renamed, so a kill cannot leave half its tables."""
+    home, draft = workspace.root / ".dagster", workspace.root / ".dagster-draft"
+    with workspace.store.lock("dagster"):
+        if not home.exists():
+            shutil.rmtree(draft, ignore_errors=True)
+            draft.mkdir()
+            (draft / "dagster.yaml").write_text(_CONFIGURATION, encoding="utf-8")
+            _instance_in(draft).dispose()
+            draft.rename(home)
+    return home
 
 
 def open_instance(workspace: Workspace) -> dg.DagsterInstance:
-    home = dagster_home(workspace)
-    with workspace.store.lock("dagster"):
-        if not (home / "dagster.yaml").exists():
-            home.mkdir(exist_ok=True)
-            (home / "dagster.yaml").write_text(_CONFIGURATION, encoding="utf-8")
-        # Dagster globs for the file, so in a folder like "Q4 [final]" it would miss it and turn telemetry on.
-        configuration = yaml.safe_load((home / "dagster.yaml").read_text(encoding="utf-8"))
-        return dg.DagsterInstance.local_temp(str(home), overrides=configuration)
+    return _instance_in(dagster_home(workspace))
+
+
+def _instance_in(home: Path) -> dg.DagsterInstance:
+    # Dagster globs for the file, so in a folder like "Q4 [final]" it would miss it and turn telemetry on.
+    configuration = yaml.safe_load((home / "dagster.yaml").read_text(encoding="utf-8"))
+    return dg.DagsterInstance.local_temp(str(home), overrides=configuration)

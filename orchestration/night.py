@@ -1,130 +1,114 @@
-"""A whole run, as the command line and the schedule make it: feeds, then monthly and daily models."""
+"""A whole run, as the command line and the schedule make it: feeds, monthly models, daily models."""
 
-import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 import dagster as dg
 import polars as pl
+from sqlalchemy.exc import DBAPIError
 
 from assets.core import registry
 from assets.core.dagster_assets import CONTRACT
+from assets.core.health import spans, stale_partitions
 from assets.core.partitions import partition_key
 from assets.core.progress import say
 from assets.core.step import Step
 from assets.core.workspace import Workspace
 from orchestration.jobs import DAILY_JOB, FEEDS_JOB, MONTHLY_JOB, asset_definitions
-from warehouse.dates import days_between, latest_month_end, month_ends_between, utc_now
+from orchestration.journal import RUN_TAG, Journal
+from warehouse.dates import days_between, latest_month_end, month_ends_between
 from warehouse.errors import CreditmillError, UsageError
 from warehouse.loading.inbox import feed_files
-from warehouse.store.records import ALERTS, LOADS, RUNS
-from warehouse.version import PRODUCT_VERSION
+from warehouse.settings import Settings
+from warehouse.store.records import LOADS
+from warehouse.store.retention import collect
 
-RUN_TAG = "creditmill/run"
 
-
-@dataclass
 class Night:
-    """One run. A failure is noted and the rest goes on."""
+    """One run over some days, for some families or all. A failure is noted and the rest goes on."""
 
-    workspace: Workspace
-    instance: dg.DagsterInstance
-    command: str
-    first: date
-    last: date
-    families: Sequence[str] = ()
-    failures: list[str] = field(default_factory=list, init=False)
-
-    def __post_init__(self) -> None:
-        self._id = str(uuid.uuid4())
-        self._started = utc_now()
-        self._skips: list[str] = []
-        self._alerts: list[dict[str, object]] = []
-        self._definitions = asset_definitions(self.workspace)
-        self.steps = [step for step in registry.steps() if not self.families or step.family in self.families]
+    def __init__(
+        self,
+        workspace: Workspace,
+        instance: dg.DagsterInstance,
+        command: str,
+        first: date,
+        last: date,
+        families: Sequence[str] = (),
+    ) -> None:
+        _check_dates(first, last, workspace.settings)
+        self.journal = Journal(workspace, command, first, last, families)
+        self._workspace, self._instance = workspace, instance
+        self._first, self._last, self._families = first, last, families
+        self._definitions = asset_definitions(workspace)
+        self._steps = [step for step in registry.steps() if not families or step.family in families]
 
     def run(self, *, force: bool = False) -> None:
-        """Every partition that nightly runs from the first day to the last would write."""
-        settings = self.workspace.settings
-        if self.first < settings.calendar.start:
-            raise UsageError(
-                f"{self.first} is before calendar.start ({settings.calendar.start}); move one of them"
-            )
-        if self.last > settings.schedule.today():
-            raise UsageError(f"{self.last} is still to come; today is {settings.schedule.today()}")
-        months = month_ends_between(max(latest_month_end(self.first), settings.calendar.start), self.last)
-        with self._recorded():
-            self._load_feeds()
+        """Publish every partition that nightly runs from the first day to the last would."""
+        start = self._workspace.settings.calendar.start
+        months = month_ends_between(max(latest_month_end(self._first), start), self._last)
+        with self._loaded():
             ready = self._ready_steps()
             monthly = [step for step in ready if not step.daily]
             if monthly and not months:
-                self._skip(f"monthly results: skipped; no month has ended since {settings.calendar.start}")
+                self.journal.remark(
+                    f"monthly results: skipped; no month has ended since calendar.start, {start}"
+                )
             self._publish(monthly, months, force=force)
             self._publish(
-                [step for step in ready if step.daily], days_between(self.first, self.last), force=force
+                [step for step in ready if step.daily], days_between(self._first, self._last), force=force
             )
+
+    def refresh(self) -> None:
+        """Publish the stale partitions again, and no others."""
+        with self._loaded():
+            snapshot = self._workspace.store.snapshot()
+            due: dict[tuple[bool, tuple[date, ...]], list[Step]] = {}
+            for step in self._steps:
+                stale = stale_partitions(step, snapshot, self._workspace)
+                for span in spans(
+                    [day for day in stale if self._first <= day <= self._last], daily=step.daily
+                ):
+                    due.setdefault((step.daily, tuple(span)), []).append(step)
+            if not due:
+                say("No published partition is stale.")
+            for (_, days), steps in sorted(due.items(), key=lambda item: item[0]):
+                self._publish(steps, days, withdraw=True)
 
     @contextmanager
-    def _recorded(self) -> Iterator[None]:
-        self._record("started")
-        try:
+    def _loaded(self) -> Iterator[None]:
+        with self.journal.kept(self._instance):
+            self._load_feeds()
             yield
-        except Exception as error:
-            self.failures.append(str(error))
-            raise
-        finally:
-            self._record("failed" if self.failures else "succeeded")
-
-    def _record(self, status: str) -> None:
-        run = {
-            "run_id": self._id,
-            "command": self.command,
-            "first_day": self.first,
-            "last_day": self.last,
-            "families": ", ".join(self.families) or None,
-            "started_at": self._started,
-            "finished_at": None if status == "started" else utc_now(),
-            "status": status,
-            "message": "\n".join([*self.failures, *self._skips]) or None,
-            "product_version": PRODUCT_VERSION,
-        }
-        alerts = ALERTS.frame(list(self._alerts)).unique(ALERTS.key, keep="last")
-        self.workspace.store.publish(records={RUNS: RUNS.frame([run]), ALERTS: alerts})
+            self.journal.record()
+            collect(self._workspace.store, self._workspace.settings.storage.retention_days)
 
     def _load_feeds(self) -> None:
-        root = self.workspace.root
-        if not (root / "inbox").is_dir():
-            raise CreditmillError(
-                f"{root / 'inbox'} is missing, so nothing was loaded; put it back or make it"
-            )
-        wanted = {source.feed.name for step in self.steps for source in step.inputs}
-        seen = set(
-            self.workspace.store.snapshot().records(LOADS).filter(pl.col("status") != "removed")["feed"]
-        )
+        root = self._workspace.root
+        wanted = {source.feed.name for step in self._steps for source in step.inputs}
+        loads = self._workspace.store.snapshot().records(LOADS)
+        seen = set(loads.filter(pl.col("status") != "removed")["feed"])
         names = [
             feed.name
             for feed in registry.feeds()
-            if (feed.name in wanted or not self.families)
+            if (feed.name in wanted or not self._families)
             and (feed.name in seen or feed_files(root, feed.name))
         ]
-        self._execute(FEEDS_JOB, names, {"as_of": str(self.last)}, {})
+        self._execute(FEEDS_JOB, names, {"as_of": str(self._last)}, {})
 
     def _ready_steps(self) -> list[Step]:
-        present = self.workspace.store.snapshot().present_feeds()
-        lacking = {step: step.lacks(self.workspace.settings, present) for step in self.steps}
-        for family in dict.fromkeys(step.family for step in self.steps):
+        snapshot = self._workspace.store.snapshot()
+        # A feed whose only file was rejected counts, so that its results fail instead of being skipped.
+        supplied = snapshot.present_feeds() | frozenset(snapshot.loads("rejected")["feed"])
+        lacking = {step: step.lacks(self._workspace.settings, supplied) for step in self._steps}
+        for family in dict.fromkeys(step.family for step in self._steps):
             own = {step.name: need for step, need in lacking.items() if step.family == family}
             for name, need in ({family: next(iter(own.values()))} if all(own.values()) else own).items():
                 if need:
-                    self._skip(f"{name}: skipped; it needs {need}")
+                    self.journal.remark(f"{name}: skipped; it needs {need}")
         return [step for step, need in lacking.items() if not need]
-
-    def _skip(self, line: str) -> None:
-        say(line)
-        self._skips.append(line)
 
     def _publish(self, steps: Sequence[Step], days: Sequence[date], **config: bool) -> None:
         if not steps or not days:
@@ -132,46 +116,60 @@ class Night:
         daily = steps[0].daily
         first, last = (partition_key(day, daily=daily) for day in (days[0], days[-1]))
         tags = {"dagster/asset_partition_range_start": first, "dagster/asset_partition_range_end": last}
-        names = [step.name for step in steps]
-        self._execute(DAILY_JOB if daily else MONTHLY_JOB, names, config, tags)
+        self._execute(DAILY_JOB if daily else MONTHLY_JOB, [step.name for step in steps], config, tags)
 
     def _execute(self, job: str, names: Sequence[str], config: dict[str, Any], tags: dict[str, str]) -> None:
         if not names:
             return
-        result = self._definitions.resolve_job_def(job).execute_in_process(
-            instance=self.instance,
-            asset_selection=[dg.AssetKey(name) for name in names],
-            run_config={
-                "ops": {name: {"config": config} for name in names},
-                "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
-            },
-            tags={**tags, RUN_TAG: self._id},
-            raise_on_error=False,
-        )
-        failures = [_failure(event) for event in result.get_step_failure_events()]
-        if not result.success and not failures:
-            failures = [f"{job}: stopped; see Dagster run {result.run_id}"]
-        for failure in failures:
-            say(failure)
-        self.failures += failures
-        self._alerts += [
-            {
-                "asset": check.asset_key.to_user_string(),
-                "check_name": check.check_name,
-                "as_of": self.last,
-                "passed": check.passed,
-                "message": check.description or "ok",
-                "run_id": result.run_id,
-            }
-            for check in result.get_asset_check_evaluations()
-            if check.check_name != CONTRACT
-        ]
+        try:
+            result = self._definitions.resolve_job_def(job).execute_in_process(
+                instance=self._instance,
+                asset_selection=[dg.AssetKey(name) for name in names],
+                run_config={
+                    "ops": {name: {"config": config} for name in names},
+                    "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
+                },
+                tags={**tags, RUN_TAG: self.journal.run_id},
+                raise_on_error=False,
+            )
+        except DBAPIError as error:
+            raise CreditmillError(
+                f"Dagster could not write to the workspace's .dagster: {error.orig}"
+            ) from None
+        failures = result.get_step_failure_events()
+        if any(_interrupted(event) for event in failures) or not (result.success or failures):
+            raise CreditmillError(f"stopped during {job}; run the same command again to resume")
+        for event in failures:
+            self.journal.fail(failure_message(event))
+        for check in result.get_asset_check_evaluations():
+            if check.check_name != CONTRACT:
+                self.journal.alert(
+                    check.asset_key.path[-1], check.check_name, check.description, result.run_id
+                )
 
 
-def _failure(event: dg.DagsterEvent) -> str:
+def failure_message(event: dg.DagsterEvent) -> str:
     data = event.step_failure_data
     if data.user_failure_data:
         return f"{event.step_key}: {data.user_failure_data.description}"
     error = data.error and (data.error.cause or data.error)
     cause = error.message.strip() if error else "no cause was recorded"
     return f"{event.step_key}: failed unexpectedly (the Dagster UI has the trace): {cause}"
+
+
+def _interrupted(event: dg.DagsterEvent) -> bool:
+    error = event.step_failure_data.error
+    return error is not None and error.cls_name in ("DagsterExecutionInterruptedError", "KeyboardInterrupt")
+
+
+def _check_dates(first: date, last: date, settings: Settings) -> None:
+    if last > settings.last_day():
+        limit = "calendar.end" if settings.last_day() == settings.calendar.end else "today"
+        raise UsageError(f"{last} is after {limit} ({settings.last_day()}); choose an earlier day")
+    if min(first, last) < settings.calendar.start:
+        raise UsageError(
+            f"{min(first, last)} is before calendar.start ({settings.calendar.start}); "
+            "choose a later day, or change that setting in creditmill.toml"
+        )
+    if first > last:
+        raise UsageError(f"the first day, {first}, is after the last, {last}")

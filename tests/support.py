@@ -67,8 +67,7 @@ class Mill:
     def load(self):
         """Load every feed; raises with the problems of any rejected file."""
         workspace = open_workspace(self.root)
-        feeds = sorted(registry.feeds(), key=lambda feed: len(feed.needs))
-        loads = [load_feed(workspace.store, feed, workspace.settings, "test") for feed in feeds]
+        loads = [load_feed(workspace.store, feed, workspace.settings, "test") for feed in registry.feeds()]
         if problems := [problem for load in loads for problem in load.problems]:
             raise CreditmillError("\n".join(problems))
         return workspace

@@ -65,19 +65,22 @@ def _sharp(before: int, after: int, settings: Settings) -> bool:
 
 
 def _feed_size(feed: Feed, evidence: Evidence) -> str | None:
-    before, after = (int(state.files(feed)["row_count"].sum()) for state in (evidence.before, evidence.after))
+    before, after = evidence.before.row_count(feed), evidence.after.row_count(feed)
     return f"went from {before:,} rows to {after:,}" if _sharp(before, after, evidence.settings) else None
+
+
+def newest_date(feed: Feed, snapshot: Snapshot, until: date = date.max) -> date | None:
+    if feed.dated_by is None:
+        return None
+    dated = pl.date(feed.dated_by, 12, 31) if feed[feed.dated_by].kind == "integer" else pl.col(feed.dated_by)
+    return snapshot.read(feed, columns=[feed.dated_by]).select(dated.filter(dated <= until).max()).item()
 
 
 def _freshness(feed: Feed, evidence: Evidence) -> str | None:
     limit, as_of = evidence.settings.alerts.max_age_days.get(feed.name), evidence.days[-1]
     if limit is None or feed.name not in evidence.after.present_feeds():
         return None
-    column = feed[str(feed.dated_by)]
-    dated = pl.date(column.name, 12, 31) if column.kind == "integer" else pl.col(column.name)
-    newest = (
-        evidence.after.read(feed, columns=[column.name]).select(dated.filter(dated <= as_of).max()).item()
-    )
+    newest = newest_date(feed, evidence.after, as_of)
     if newest is None:
         return f"has no row dated {as_of} or earlier"
     age = (as_of - newest).days

@@ -52,6 +52,10 @@ def feed_asset(feed: Feed, settings: Settings) -> dg.AssetsDefinition:
     )
     def load(context: dg.AssetExecutionContext, config: FeedConfig, workspace: WorkspaceResource) -> Events:
         with workspace.opened() as opened:
+            if not (opened.root / "inbox").is_dir():  # as on a share that is not mounted
+                raise CreditmillError(
+                    "the workspace's inbox folder is missing, so nothing was changed; put it back"
+                )
             before = opened.store.snapshot()
             done = load_feed(opened.store, feed, opened.settings, context.run.run_id)
             if done.problems:
@@ -62,7 +66,7 @@ def feed_asset(feed: Feed, settings: Settings) -> dg.AssetsDefinition:
             metadata = {"dagster/row_count": done.rows, "files": done.files, "files_read": done.files_read}
             yield dg.MaterializeResult(metadata=metadata)
             yield _contract(None)
-            as_of = date.fromisoformat(config.as_of) if config.as_of else opened.settings.schedule.today()
+            as_of = date.fromisoformat(config.as_of) if config.as_of else opened.settings.last_day()
             yield from _warnings(alerts, Evidence(before, opened.store.snapshot(), opened.settings, [as_of]))
 
     return load
@@ -87,7 +91,7 @@ def step_asset(step: Step, settings: Settings) -> dg.AssetsDefinition:
     ) -> Events:
         with workspace.opened() as opened, compute.connected(opened) as workers:
             days = [as_of_date(key, daily=step.daily) for key in context.partition_keys]
-            if days[-1] > opened.settings.schedule.today():
+            if days[-1] > opened.settings.last_day():
                 raise CreditmillError(f"{days[-1]} is still to come; choose an earlier partition")
             before, run_id = opened.store.snapshot(), context.run.run_id
             try:

@@ -1,6 +1,6 @@
 """Dagster's partitions, and the as-of dates that they stand for."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import dagster as dg
 
@@ -10,12 +10,14 @@ from warehouse.settings import Settings
 
 def partitions(settings: Settings, *, daily: bool) -> dg.TimeWindowPartitionsDefinition:
     """Up to and including today. A month is keyed by its first day and is as of its last."""
-    start, zone = settings.calendar.start, settings.schedule.timezone
-    if daily:
-        return dg.DailyPartitionsDefinition(start_date=str(start), timezone=zone, end_offset=1)
-    today = settings.schedule.today()
-    return dg.MonthlyPartitionsDefinition(
-        start_date=partition_key(start, daily=False), timezone=zone, end_offset=int(today == month_end(today))
+    start, end, zone = settings.calendar.start, settings.calendar.end, settings.schedule.timezone
+    definition = dg.DailyPartitionsDefinition if daily else dg.MonthlyPartitionsDefinition
+    today = settings.today()
+    return definition(
+        start_date=partition_key(start, daily=daily),
+        end_date=partition_key(end + timedelta(days=1), daily=daily) if end else None,
+        timezone=zone,
+        end_offset=int(daily or today == month_end(today)),
     )
 
 

@@ -1,5 +1,6 @@
 """Finds what the subjects declare in their ``feeds.py``, ``tables.py``, ``alerts.py`` and ``assets.py``."""
 
+import graphlib
 import importlib
 from functools import cache
 from pathlib import Path
@@ -22,7 +23,10 @@ def _declared(kind: type[_Declared], pattern: str) -> tuple[_Declared, ...]:
 
 @cache
 def feeds() -> tuple[Feed, ...]:
-    return _declared(Feed, "feeds")
+    """Each feed comes after those that it refers to."""
+    named = {feed.name: feed for feed in _declared(Feed, "feeds")}
+    order = graphlib.TopologicalSorter({name: feed.needs for name, feed in named.items()})
+    return tuple(named[name] for name in order.static_order())
 
 
 @cache

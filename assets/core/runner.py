@@ -75,7 +75,7 @@ def _refuse_rejected_inputs(step: Step, snapshot: Snapshot) -> None:
     rejected = snapshot.loads("rejected").filter(pl.col("feed").is_in(names))
     if rejected.height:
         files = ", ".join(f"{feed}/{file}" for feed, file in rejected.select("feed", "file").head(3).rows())
-        raise CreditmillError(f"not computed, because {files} was rejected; earlier results stay")
+        raise CreditmillError(f"not computed, because of the rejected {files}; earlier results stay")
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ class _Runner:
                 }
             )
             outcome.notes |= notes
-        self.workspace.store.publish(parts, {PARTITIONS: PARTITIONS.frame(list(records))})
+        self.workspace.store.publish(parts, {PARTITIONS: PARTITIONS.frame(records)})
         outcome.computed += len(result.days)
         outcome.rows += result.frames[step.name].height
 

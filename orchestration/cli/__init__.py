@@ -6,7 +6,7 @@ import sys
 import typer
 
 from assets.core.progress import say
-from orchestration.cli import check, query, run
+from orchestration.cli import check, init, query, run, status, ui
 from warehouse.errors import CreditmillError, UsageError
 
 app = typer.Typer(
@@ -16,7 +16,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, run.backfill, check.check, query.sql):
+for command in (
+    init.init,
+    run.run,
+    run.backfill,
+    run.refresh,
+    check.check,
+    query.sql,
+    status.status,
+    query.export,
+    ui.ui,
+):
     app.command()(command)
 
 

@@ -6,7 +6,17 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from assets.core.progress import say
 from assets.core.step import Family
+from assets.core.workspace import Workspace, open_workspace
+
+
+def announced(folder: Path | None) -> Workspace:
+    """Open a command's workspace, and say so if its data is simulated."""
+    workspace = open_workspace(folder)
+    if workspace.store.simulated:
+        say("This workspace holds simulated data.")
+    return workspace
 
 
 def date_option(name: str, text: str) -> Any:

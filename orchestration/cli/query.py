@@ -4,13 +4,14 @@ import csv as csv_format
 import shutil
 import sys
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from assets.core.progress import say
-from assets.core.workspace import open_workspace
-from orchestration.cli.options import CsvOption, WorkspaceOption
+from assets.core.progress import progress, say
+from orchestration.cli.options import CsvOption, WorkspaceOption, announced
+from warehouse.export import export as export_warehouse
 from warehouse.query import answered
 
 _ROWS_SHOWN = 200
@@ -36,13 +37,25 @@ def sql(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Run a read-only query."""
-    store = open_workspace(workspace).store
-    if store.simulated:
-        say("This workspace holds simulated data.")
-    with answered(store, query, at) as result:
+    with answered(announced(workspace).store, query, at) as result:
         if not csv:
             result.show(max_rows=_ROWS_SHOWN, max_width=shutil.get_terminal_size((200, 0)).columns)
             return
         writer = csv_format.writer(sys.stdout, lineterminator="\n")
         writer.writerow(result.columns)
         writer.writerows(result.select("COLUMNS(*)::VARCHAR").iter_rows())
+
+
+def export(
+    file: Path,
+    table: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this table or view; may be repeated.")
+    ] = None,
+    latest: Annotated[
+        bool, typer.Option("--latest", help="Only the newest partition of each result.")
+    ] = False,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Write a self-contained .duckdb or .xlsx file."""
+    export_warehouse(announced(workspace).store, file, table or (), latest, progress("rows exported"))
+    say(f"Wrote {file}.")

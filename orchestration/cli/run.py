@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from assets.core.health import latest_partition
 from assets.core.progress import say
-from assets.core.workspace import Workspace, open_workspace
-from orchestration.cli.options import ForceOption, OnlyOption, WorkspaceOption, date_option
-from warehouse.errors import UsageError
+from assets.core.workspace import Workspace
+from orchestration.cli.options import ForceOption, OnlyOption, WorkspaceOption, announced, date_option
 
 if TYPE_CHECKING:
     from orchestration.night import Night
@@ -23,8 +23,8 @@ def run(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Load the inbox, and publish the day's and the latest month end's results."""
-    opened = open_workspace(workspace)
-    day = as_of or opened.settings.schedule.today()
+    opened = announced(workspace)
+    day = as_of or opened.settings.last_day()
     with night_of(opened, "run", day, day, only or ()) as night:
         night.run(force=force)
 
@@ -37,10 +37,21 @@ def backfill(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Publish what nightly runs over a range of days would. Run it again to resume."""
-    if first > last:
-        raise UsageError(f"--from {first} is after --to {last}")
-    with night_of(open_workspace(workspace), "backfill", first, last, only or ()) as night:
+    with night_of(announced(workspace), "backfill", first, last, only or ()) as night:
         night.run(force=force)
+
+
+def refresh(
+    first: Annotated[date | None, date_option("--from", "Leave earlier partitions as they are.")] = None,
+    only: OnlyOption = None,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Load the inbox, and compute the stale partitions again."""
+    opened = announced(workspace)
+    start = first or opened.settings.calendar.start
+    last = min(max(latest_partition(opened) or start, start), opened.settings.last_day())
+    with night_of(opened, "refresh", start, last, only or ()) as night:
+        night.refresh()
 
 
 @contextmanager
@@ -51,11 +62,9 @@ def night_of(
     from orchestration.instance import open_instance
     from orchestration.night import Night
 
-    if workspace.settings.workspace.simulated:
-        say("This workspace holds simulated data.")
     with open_instance(workspace) as instance:
         night = Night(workspace, instance, command, first, last, families)
         yield night
-    if night.failures:
-        say(f"The {command} failed for {', '.join(failure.split(':')[0] for failure in night.failures)}.")
+    if failures := night.journal.failures:
+        say(f"The {command} failed for {', '.join(dict.fromkeys(line.split(':')[0] for line in failures))}.")
         raise typer.Exit(1)

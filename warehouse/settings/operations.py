@@ -1,9 +1,10 @@
 """Settings of the workspace itself: its calendar, schedule, storage, compute and alerts."""
 
 import datetime as dt
+from typing import Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from warehouse.settings.section import Section
 
@@ -20,6 +21,14 @@ class CalendarSettings(Section):
 
     start: dt.date = dt.date(2000, 1, 1)
     """The first partition. The insurer panel starts no earlier."""
+    end: dt.date | None = None
+    """The last partition, for a closed study. Runs that name no date are then as of this day."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end and self.end < self.start:
+            raise ValueError("end is before start")
+        return self
 
 
 class ScheduleSettings(Section):
@@ -46,9 +55,6 @@ class ScheduleSettings(Section):
         except (ZoneInfoNotFoundError, ValueError, OSError):
             raise ValueError("is not an IANA time zone, such as UTC or Europe/Paris") from None
         return name
-
-    def today(self) -> dt.date:
-        return dt.datetime.now(ZoneInfo(self.timezone)).date()
 
 
 class StorageSettings(Section):

@@ -1,5 +1,8 @@
 """All the sections of ``creditmill.toml``."""
 
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
 from warehouse.settings.mortality import MortalitySettings
 from warehouse.settings.operations import (
     AlertSettings,
@@ -36,3 +39,10 @@ class Settings(Section):
     storage: StorageSettings = StorageSettings()
     compute: ComputeSettings = ComputeSettings()
     alerts: AlertSettings = AlertSettings()
+
+    def today(self) -> date:
+        return datetime.now(ZoneInfo(self.schedule.timezone)).date()
+
+    def last_day(self) -> date:
+        """The last day that has a partition."""
+        return min(self.today(), self.calendar.end or date.max)

@@ -1,0 +1,139 @@
+"""How the warehouse stands: its last run, its feeds, its warnings and its stale partitions."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from filelock import FileLock, Timeout
+
+from assets.core import registry
+from assets.core.alerts import newest_date
+from assets.core.inputs import Inputs
+from assets.core.runner import published_fingerprints
+from assets.core.step import Step
+from assets.core.workspace import Workspace
+from warehouse.dates import month_end
+from warehouse.loading import load_feed
+from warehouse.store import Snapshot
+from warehouse.store.preview import PreviewStore
+from warehouse.store.records import ALERTS, LOADS, PARTITIONS, RUNS
+
+
+@dataclass(frozen=True)
+class FeedState:
+    name: str
+    files: int
+    rows: int
+    newest: date | None
+
+
+@dataclass(frozen=True)
+class AssetState:
+    """``lacking`` names the absent feeds that keep the asset from running."""
+
+    step: Step
+    partitions: int
+    latest: date | None
+    notes: list[str]
+    stale: list[date]
+    lacking: str | None
+
+
+@dataclass(frozen=True)
+class Health:
+    """``last_run`` is a row of ``runs``, whose status is 'running' or 'killed' if it has not ended."""
+
+    last_run: dict[str, Any] | None
+    feeds: list[FeedState]
+    assets: list[AssetState]
+    rejected: pl.DataFrame
+    warnings: pl.DataFrame
+
+    @property
+    def sound(self) -> bool:
+        ended_badly = self.last_run is not None and self.last_run["status"] in ("failed", "killed")
+        return not (ended_badly or self.rejected.height or any(asset.stale for asset in self.assets))
+
+
+def health(workspace: Workspace) -> Health:
+    """The state of what is published, judged against the feeds as they are loaded."""
+    snapshot = workspace.store.snapshot()
+    runs = snapshot.records(RUNS).sort("started_at")
+    last_run = runs.row(-1, named=True) if runs.height else None
+    if last_run and last_run["status"] == "started":
+        last_run["status"] = "running" if is_running(workspace, last_run["run_id"]) else "killed"
+    loads = snapshot.records(LOADS).filter(pl.col("loaded_sha256").is_not_null())
+    feeds = [
+        FeedState(feed.name, files, snapshot.row_count(feed), newest_date(feed, snapshot))
+        for feed in registry.feeds()
+        if (files := loads.filter(feed=feed.name).height)
+    ]
+    assets = [_asset_state(step, snapshot, workspace) for step in registry.steps()]
+    warnings = snapshot.records(ALERTS).filter(~pl.col("passed")).sort(ALERTS.key)
+    return Health(last_run, feeds, assets, snapshot.loads("rejected"), warnings)
+
+
+def health_once_loaded(workspace: Workspace) -> tuple[Health, list[str]]:
+    """The state judged against the inbox as it is now, and the feeds with changes to load. Writes nothing."""
+    with tempfile.TemporaryDirectory() as scratch:
+        preview = PreviewStore(workspace.store, Path(scratch))
+        loads = {feed.name: load_feed(preview, feed, workspace.settings, "") for feed in registry.feeds()}
+        return health(Workspace(workspace.settings, preview)), [name for name in loads if loads[name].changed]
+
+
+def stale_partitions(step: Step, snapshot: Snapshot, workspace: Workspace) -> list[date]:
+    """The published partitions whose inputs, settings or model version have since changed."""
+    settings = workspace.settings
+    inputs = Inputs(step, snapshot, settings)
+    return [
+        day
+        for day, fingerprint in sorted(published_fingerprints(step, snapshot).items())
+        if settings.calendar.start <= day <= settings.last_day()
+        and inputs.basis(day).fingerprint != fingerprint
+    ]
+
+
+def latest_partition(workspace: Workspace) -> date | None:
+    return max(workspace.store.snapshot().records(PARTITIONS)["as_of"], default=None)
+
+
+def spans(days: Sequence[date], *, daily: bool) -> list[list[date]]:
+    """Sorted partitions, in runs without a gap."""
+    runs: list[list[date]] = []
+    for day in days:
+        following = runs and date.fromordinal(runs[-1][-1].toordinal() + 1)
+        if following and day == (following if daily else month_end(following)):
+            runs[-1].append(day)
+        else:
+            runs.append([day])
+    return runs
+
+
+def run_lock(workspace: Workspace, run_id: str) -> FileLock:
+    """Held for as long as the run's process lives."""
+    return FileLock(workspace.root / ".locks" / f"run-{run_id}")
+
+
+def is_running(workspace: Workspace, run_id: str) -> bool:
+    try:
+        with run_lock(workspace, run_id).acquire(timeout=0):
+            return False
+    except Timeout:
+        return True
+
+
+def _asset_state(step: Step, snapshot: Snapshot, workspace: Workspace) -> AssetState:
+    published = snapshot.records(PARTITIONS).filter(asset=step.name).sort("as_of")
+    latest, notes = published.select("as_of", "notes").row(-1) if published.height else (None, None)
+    return AssetState(
+        step,
+        published.height,
+        latest,
+        (notes or "").splitlines(),
+        stale_partitions(step, snapshot, workspace),
+        step.lacks(workspace.settings, snapshot.present_feeds()),
+    )

@@ -1,0 +1,19 @@
+"""The Dagster definitions of the workspace that CREDITMILL_WORKSPACE names, else of the current folder."""
+
+import dagster as dg
+
+from assets.core.workspace import open_workspace
+from orchestration.jobs import asset_definitions
+from orchestration.nightly import nightly
+from orchestration.triggers import failure_sensor, inbox_sensor, nightly_schedule
+
+
+@dg.definitions
+def defs() -> dg.Definitions:
+    workspace = open_workspace()
+    unattended = dg.Definitions(
+        jobs=[nightly],
+        schedules=[nightly_schedule(workspace)],
+        sensors=[inbox_sensor(workspace), failure_sensor(workspace)],
+    )
+    return dg.Definitions.merge(asset_definitions(workspace), unattended)

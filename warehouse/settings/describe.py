@@ -1,0 +1,84 @@
+"""Every setting with its default and meaning, for the manual and for a new workspace's file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from textwrap import wrap
+from typing import Any
+
+import tomlkit
+from pydantic import BaseModel
+
+from warehouse.settings.load import sections_in
+from warehouse.settings.root import Settings
+
+
+@dataclass(frozen=True)
+class Setting:
+    """``default`` is in TOML; it is None for a setting that is unset, or must be given."""
+
+    key: str
+    default: str | None
+    required: bool
+    description: str
+
+
+@dataclass(frozen=True)
+class Group:
+    """A table of the file. ``repeated`` marks one of which the user writes any number."""
+
+    header: str
+    description: str
+    settings: list[Setting]
+    repeated: bool
+
+
+def groups() -> Iterator[Group]:
+    for name, field in Settings.model_fields.items():
+        yield from _groups(name, type(field.default), repeated=False, header=f"[{name}]")
+
+
+def commented_file(active: dict[str, str]) -> str:
+    """A settings file with every default commented out, but for the ``active`` dotted keys."""
+    lines = ["# Every setting is shown with its default. Remove the # before one to change it."]
+    for group in groups():
+        lines += ["", "", *_comment(group.description), "# " * group.repeated + group.header]
+        for setting in group.settings:
+            value = active.get(f"{group.header.strip('[]')}.{setting.key}")
+            line = f"{setting.key} = {value}" if value else f"# {setting.key} = {setting.default or '...'}"
+            lines += ["", *_comment(setting.description), line]
+    return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    return wrap(text, 110, initial_indent="## ", subsequent_indent="## ")
+
+
+def _groups(path: str, section: type[BaseModel], *, repeated: bool, header: str) -> Iterator[Group]:
+    settings: list[Setting] = []
+    nested: list[Group] = []
+    for key, field in section.model_fields.items():
+        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        inner = next(sections_in(field.annotation), None)
+        if inner is None:
+            text = " ".join((field.description or "").split())
+            settings.append(
+                Setting(key, None if default is None else _toml(default), field.is_required(), text)
+            )
+        elif isinstance(default, BaseModel):
+            nested += _groups(f"{path}.{key}", inner, repeated=repeated, header=f"[{path}.{key}]")
+        else:
+            many = f"[{path}.{key}.NAME]" if isinstance(default, dict) else f"[[{path}.{key}]]"
+            nested += _groups(f"{path}.{key}", inner, repeated=True, header=many)
+    yield Group(header, " ".join((section.__doc__ or "").split()), settings, repeated)
+    yield from nested
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = (
+            f"{tomlkit.key(str(key)).as_string().strip()} = {_toml(item)}" for key, item in value.items()
+        )
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return tomlkit.item(value).as_string()
