@@ -66,7 +66,7 @@ def _implausible_svensson(rows: pl.DataFrame, _: Mapping[str, pl.DataFrame], __:
     from assets.bonds.curves import fitted_curves
 
     rates = 100 * fitted_curves(rows).quoted_rate(np.array([[1], [2], [5], [10]]), np.arange(rows.height))
-    return rows.filter(pl.Series(((rates < LOWEST_RATE_PCT) | (rates > HIGHEST_RATE_PCT)).any(axis=0)))
+    return rows.filter(np.asarray(((rates < LOWEST_RATE_PCT) | (rates > HIGHEST_RATE_PCT)).any(axis=0)))
 
 
 SVENSSON_RATES_IN_RANGE = FeedRule(
