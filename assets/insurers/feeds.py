@@ -1,6 +1,11 @@
 """The feeds behind insurer default probabilities."""
 
-from warehouse.feed import Feed, reference
+from collections.abc import Mapping
+
+import polars as pl
+
+from warehouse.feed import Feed, FeedRule, RowRule, reference
+from warehouse.settings import Settings
 from warehouse.table import Column
 
 FIRM_ID = Column("firm_id", "text", "The firm's id")
@@ -9,6 +14,24 @@ COUNTRY = Column("country", "country", "The country, as its ISO two-letter code"
 
 def _amount(name: str, description: str) -> Column:
     return Column(name, "number", description, unit="amount", nullable=True)
+
+
+def plain(event_type: pl.Expr) -> pl.Expr:
+    """An event type as it is compared: in lower case, with single spaces between its words."""
+    return event_type.str.to_lowercase().str.replace_all(r"[\s_]+", " ").str.strip_chars()
+
+
+def event_outcome(settings: Settings) -> pl.Expr:
+    """The row's own outcome, else that of its type (the paper's Table 1); null for an unknown type."""
+    table = settings.pd.panel.event_outcomes
+    types = pl.DataFrame({"type": list(table)}).select(plain(pl.col("type"))).to_series()
+    outcomes = dict(zip(types, table.values(), strict=True))
+    by_type = plain(pl.col("event_type")).replace_strict(outcomes, default=None, return_dtype=pl.String)
+    return pl.coalesce("outcome", by_type)
+
+
+def _unknown_events(rows: pl.DataFrame, _: Mapping[str, pl.DataFrame], settings: Settings) -> pl.DataFrame:
+    return rows.filter(event_outcome(settings).is_null())
 
 
 INSURERS = Feed(
@@ -34,7 +57,14 @@ INSURER_FINANCIALS = Feed(
     ),
     key=("firm_id", "fiscal_year"),
     extra="A numeric column of the user's own, usable as a covariate",
-    rules=(reference("firm_id", "insurers"),),
+    rules=(
+        reference("firm_id", "insurers"),
+        RowRule(
+            "available_on",
+            pl.col("available_on").dt.year() < pl.col("fiscal_year"),
+            "is before the statement's fiscal year; correct one of them",
+        ),
+    ),
     dated_by="fiscal_year",
 )
 
@@ -60,7 +90,15 @@ INSURER_EVENTS = Feed(
         ),
     ),
     key=("firm_id", "event_date", "event_type"),
-    rules=(reference("firm_id", "insurers"),),
+    rules=(
+        reference("firm_id", "insurers"),
+        FeedRule(
+            "event_type",
+            _unknown_events,
+            "is not a known event type; correct it, give the row an outcome, or add the type to "
+            "pd.panel.event_outcomes",
+        ),
+    ),
 )
 
 MACRO = Feed(
