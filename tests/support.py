@@ -1,7 +1,9 @@
 """Workspaces for tests, run without Dagster's start-up cost."""
 
+import hashlib
 import os
 import shutil
+import socket
 import subprocess
 import sys
 from datetime import date
@@ -11,7 +13,7 @@ import polars as pl
 import pytest
 
 from assets.core import registry
-from assets.core.runner import run_step
+from assets.core.runner import published_fingerprints, run_step
 from assets.core.workspace import open_workspace
 from warehouse.dates import latest_month_end
 from warehouse.errors import CreditmillError
@@ -28,11 +30,25 @@ def real_data(name):
     return Path(folder).resolve() / name
 
 
-def creditmill(*arguments, **options):
+def child_environment():
+    return {**os.environ, "PYTHONPATH": str(REPOSITORY)}
+
+
+def command_line(*arguments):
+    return [sys.executable, "-m", "orchestration", *map(str, arguments)]
+
+
+def creditmill(*arguments, env=None, **options):
     """Run the real command line in a process of its own."""
-    environment = {**os.environ, "PYTHONPATH": str(REPOSITORY), **options.pop("env", {})}
-    command = [sys.executable, "-m", "orchestration", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, env=environment, check=False, **options)
+    environment = child_environment() | (env or {})
+    return subprocess.run(
+        command_line(*arguments), capture_output=True, text=True, env=environment, check=False, **options
+    )
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
 
 
 class Mill:
@@ -55,6 +71,9 @@ class Mill:
     def configure(self, settings):
         (self.root / "creditmill.toml").write_text(settings, encoding="utf-8")
         return self
+
+    def append_settings(self, settings):
+        return self.configure((self.root / "creditmill.toml").read_text(encoding="utf-8") + "\n" + settings)
 
     def write(self, file="data.csv", **feeds):
         """Each feed's file, from a frame or from CSV text."""
@@ -87,6 +106,21 @@ class Mill:
     def sql(self, query):
         with open_workspace(self.root).store.connect() as connection:
             return pl.DataFrame(connection.sql(query))
+
+    def contents(self, *families):
+        """Hashes of all that is published together: each feed, and each partition of each asset."""
+        snapshot = open_workspace(self.root).store.snapshot()
+
+        def digest(table, days=None):
+            return hashlib.sha256(snapshot.read(table, days).write_csv().encode()).hexdigest()
+
+        found = {feed.name: digest(feed) for feed in registry.feeds() if not families}
+        for step in registry.steps():
+            if not families or step.family in families:
+                tables = [table for table in step.tables if table.partitioning != "latest"]
+                for day, fingerprint in published_fingerprints(step, snapshot).items():
+                    found[step.name, day] = (fingerprint, *(digest(table, [day]) for table in tables))
+        return found
 
     def cli(self, *arguments, **options):
         return creditmill(*arguments, "--workspace", self.root, **options)
