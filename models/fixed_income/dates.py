@@ -23,6 +23,10 @@ def day_in_month(months: Integers, day: Integers | int) -> Dates:
     return np.minimum(_first_of(months) + (day - 1), _first_of(months + 1) - 1)
 
 
+def is_month_end(days: Dates) -> np.ndarray:
+    return month_and_day(days + 1)[1] == 1
+
+
 def settlement_date(trade: object, weekdays: ArrayLike) -> Dates:
     """So many weekdays after the trade. With none, it is the trade date, even at a weekend."""
     days, lag = as_dates(trade), np.asarray(weekdays, np.int64)

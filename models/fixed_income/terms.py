@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.fixed_income.arrays import Dates, Floats, Integers
-from models.fixed_income.dates import MONTH_END, as_dates, day_in_month, month_and_day
+from models.fixed_income.dates import MONTH_END, as_dates, day_in_month, is_month_end, month_and_day
 
 DAY_COUNTS = ("ACT/ACT ICMA", "30/360", "30E/360", "ACT/365F", "ACT/360")
 FREQUENCIES = (1, 2, 3, 4, 6, 12)
@@ -46,7 +46,7 @@ class BondTerms:
         """Terms from arrays or scalars. A day count is a name or an index in ``DAY_COUNTS``.
 
         Without a first coupon date, the first coupon is on the first regular date after issue. A bond that
-        matures at a month end pays at month ends, unless ``end_of_month`` or its first coupon says otherwise.
+        matures at a month end pays at month ends, unless ``end_of_month`` or its other dates say otherwise.
         """
         issue, maturity, first, coupon, frequency, convention, lag, sticky = np.broadcast_arrays(
             np.atleast_1d(as_dates(issue_date)),
@@ -62,12 +62,9 @@ class BondTerms:
             raise ValueError(f"a bond must mature after its issue, and pay {FREQUENCIES} coupons a year")
         stated = ~np.isnat(first)
         first = np.where(stated, first, maturity)
-        (last_month, last_day), (first_month, first_day) = month_and_day(maturity), month_and_day(first)
-        at_ends = (day_in_month(last_month, MONTH_END) == maturity) & (
-            day_in_month(first_month, MONTH_END) == first
-        )
-        roll = np.where(at_ends & sticky, MONTH_END, np.maximum(last_day, first_day))
-        coupons = (last_month - first_month) // (12 // frequency) + 1
+        last_month, months = month_and_day(maturity)[0], 12 // frequency
+        roll = _roll_day(maturity, np.where(stated, first, _telling_date(issue, maturity, months)), sticky)
+        coupons = (last_month - month_and_day(first)[0]) // months + 1
         terms = cls(issue, maturity, coupon, frequency, convention, lag, last_month, roll, coupons)
         on_schedule = (terms.first_coupon_date == first) & (terms.regular_date(0) == maturity)
         if not (on_schedule & (issue < first) & (first <= maturity)).all():
@@ -102,6 +99,22 @@ class BondTerms:
     def period_start(self, remaining: Integers) -> Dates:
         """The start of the period in which so many coupons remain to be paid."""
         return np.where(remaining >= self.coupons, self.issue_date, self.regular_date(remaining))
+
+
+def _roll_day(maturity: Dates, other: Dates, end_of_month: np.ndarray) -> Integers:
+    """The day of the month that two regular dates share; a short month may hide it in one of them."""
+    at_ends = end_of_month & is_month_end(maturity) & is_month_end(other)
+    return np.where(at_ends, MONTH_END, np.maximum(month_and_day(maturity)[1], month_and_day(other)[1]))
+
+
+def _telling_date(issue: Dates, maturity: Dates, months: Integers) -> Dates:
+    """The issue date where it shows that a month-end maturity is a coincidence, else the maturity date.
+
+    A bond that runs from 28 February 2004 to 28 February 2009 pays no one-day coupon on the 29th.
+    """
+    (first_month, first_day), (last_month, last_day) = month_and_day(issue), month_and_day(maturity)
+    regular = ((last_month - first_month) % months == 0) & (first_day >= last_day)
+    return np.where(regular & is_month_end(maturity) & ~is_month_end(issue), issue, maturity)
 
 
 def _day_count_codes(day_count: ArrayLike) -> Integers:

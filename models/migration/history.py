@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.fixed_income.arrays import Dates, Integers
-from models.fixed_income.dates import MONTH_END, as_dates, day_in_month, month_and_day
+from models.fixed_income.dates import MONTH_END, as_dates, day_in_month, is_month_end, month_and_day
 
 WITHDRAWN = -1
 DAYS_A_YEAR = 365.25
@@ -69,5 +69,5 @@ class History:
 def years_before(day: object, years: ArrayLike) -> Dates:
     """Earlier anniversaries of a day. Those of a month end are month ends."""
     month, number = month_and_day(as_dates(day))
-    roll = MONTH_END if day_in_month(month, MONTH_END) == as_dates(day) else number
+    roll = MONTH_END if is_month_end(as_dates(day)) else number
     return day_in_month(month - 12 * np.asarray(years, np.int64), roll)
