@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from assets.bonds.ledger import EVENTS, LEDGER_RULES
 from assets.bonds.rules import (
     FIRST_COUPON_ON_SCHEDULE,
     HIGHEST_RATE_PCT,
@@ -132,7 +133,7 @@ BOND_EVENTS = Feed(
     (
         BOND_ID,
         Column("date", "date", "The day of the event"),
-        Column("event", "text", "What happened", choices=("default", "call", "sinking_fund", "maturity")),
+        Column("event", "text", "What happened", choices=EVENTS),
         Column("amount", "number", "Par affected; null for all that is outstanding", nullable=True, above=0),
         Column(
             "recovery_price",
@@ -145,7 +146,7 @@ BOND_EVENTS = Feed(
         ),
     ),
     key=("bond_id", "date", "event"),
-    rules=(reference("bond_id", "bonds"),),
+    rules=(reference("bond_id", "bonds"), *LEDGER_RULES),
 )
 
 YIELD_CURVES = Feed(

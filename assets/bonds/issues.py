@@ -1,0 +1,34 @@
+"""Each bond as it was sold: its letter grade, term, promised yield, and the government yield beside it."""
+
+import polars as pl
+
+from assets.bonds.columns import UNRATED
+from assets.bonds.curves import GovernmentCurves
+from models.fixed_income import convert_rate
+from warehouse.scales import LETTERS, letter, notch
+
+UNCLASSIFIED = "unclassified"
+ORIGINAL_LETTER = letter(notch(pl.col("original_rating")))
+# Of a frame whose original_rating is already a letter grade:
+GRADE_OR_UNRATED = pl.col("original_rating").cast(pl.String).fill_null(UNRATED)
+GRADE_POSITION = GRADE_OR_UNRATED.cast(pl.Enum([*LETTERS, UNRATED])).to_physical() + 1
+
+
+def years_between(start: str, end: str) -> pl.Expr:
+    return (pl.col(end) - pl.col(start)).dt.total_days() / 365.25
+
+
+def with_issue_yields(bonds: pl.DataFrame, curves: GovernmentCurves, within_days: int) -> pl.DataFrame:
+    """Adds ``maturity_years``, ``curve_date`` and two annually compounded fractions.
+
+    ``promised_yield`` is the issue yield, else the coupon. ``government_yield`` is null without a curve.
+    """
+    years = bonds.select(years_between("issue_date", "maturity_date")).to_series()
+    quoted = bonds["issue_yield_pct"].fill_null(bonds["coupon_pct"]).to_numpy() / 100
+    government = curves.par_yields(bonds["currency"], bonds["issue_date"], years.to_numpy(), within_days)
+    return bonds.with_columns(
+        maturity_years=years,
+        promised_yield=convert_rate(quoted, bonds["coupons_per_year"].to_numpy(), 1),
+        government_yield=government["par_yield"],
+        curve_date=government["curve_date"],
+    )

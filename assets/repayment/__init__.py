@@ -1,0 +1,1 @@
+"""Yield-implied probabilities of repayment."""

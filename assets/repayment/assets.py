@@ -1,0 +1,165 @@
+"""The repayment family's steps."""
+
+import polars as pl
+
+from assets.bonds.curves import GovernmentCurves
+from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS, MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
+from assets.core.step import Input, Tables, Work, needs, step
+from assets.repayment.classes import realised_classes
+from assets.repayment.fixed import with_fixed_characteristics
+from assets.repayment.implied import at_issue, at_market, in_units, published
+from assets.repayment.proposals import required_yields
+from assets.repayment.quarters import index_quarters, quarterly_issues, sector_quarters, with_call_adjustment
+from assets.repayment.realised import realised_bonds
+from assets.repayment.tables import (
+    MARKET_REPAYMENT_PROBABILITIES,
+    REALISED_REPAYMENT,
+    REALISED_REPAYMENT_CLASSES,
+    REPAYMENT_PROBABILITIES,
+    REPAYMENT_QUALITY,
+    REQUIRED_YIELDS,
+    VOLUME_COEFFICIENTS,
+    VOLUME_REGRESSIONS,
+)
+from assets.repayment.variables import LOGGED_COLUMNS
+from assets.repayment.volume import adjust_for_volume
+from warehouse.settings import Settings
+
+_CURVES = (YIELD_CURVES, SVENSSON_CURVES)
+_ISSUES = (Input(BONDS, "issue_date"), *(Input(feed, "date") for feed in _CURVES))
+_lacks_issues = needs(BONDS, _CURVES)
+
+
+def _indices(settings: Settings) -> list[str]:
+    own = settings.repayment
+    return [*own.index_series, own.index_benchmark] if own.index_series and own.index_benchmark else []
+
+
+def _lacks_everything(settings: Settings, present: frozenset[str]) -> str | None:
+    if settings.repayment.proposals or (_indices(settings) and MARKET_SERIES.name in present):
+        return None
+    lacking = _lacks_issues(settings, present)
+    return lacking and f"{lacking} (for new issues), or market_series and [repayment] index_series"
+
+
+@step(
+    family="repayment",
+    tables=(
+        REPAYMENT_PROBABILITIES,
+        REPAYMENT_QUALITY,
+        VOLUME_REGRESSIONS,
+        VOLUME_COEFFICIENTS,
+        REQUIRED_YIELDS,
+    ),
+    inputs=(
+        *_ISSUES,
+        Input(
+            MARKET_SERIES,
+            "date",
+            where=lambda settings: pl.col("series").is_in(
+                [settings.repayment.volume_series, *_indices(settings)]
+            ),
+        ),
+    ),
+    lacks=_lacks_everything,
+    settings=("repayment",),
+)
+def repayment_probabilities(work: Work) -> Tables:
+    """Cohan's probabilities for each new issue, and by quarter for sectors and indices, raw and adjusted."""
+    settings, series, curves = work.settings.repayment, work[MARKET_SERIES], _curves(work)
+    if lacking := _lacks_issues(work.settings, work.present):
+        work.note(f"probabilities for new issues are skipped: they need {lacking}")
+    issues = at_issue(BONDS.empty() if lacking else work[BONDS], curves, settings)
+    complete = {"is_complete": pl.col("quarter") <= work.as_of}
+    sold = quarterly_issues(issues, curves, settings)
+    volume = adjust_for_volume(sector_quarters(sold).with_columns(**complete), series, settings)
+    sectors = with_fixed_characteristics(with_call_adjustment(volume.quarters), sold, curves, settings)
+    indices = index_quarters(series, settings).with_columns(**complete)
+    _note_gaps(work, issues, volume.regressions)
+    tables = {
+        REPAYMENT_PROBABILITIES: issues,
+        REPAYMENT_QUALITY: in_units(pl.concat([sectors, indices], how="diagonal")),
+        VOLUME_REGRESSIONS: volume.regressions,
+        VOLUME_COEFFICIENTS: volume.coefficients,
+        REQUIRED_YIELDS: required_yields(curves, work.as_of, settings),
+    }
+    return {table: published(rows, table) for table, rows in tables.items()}
+
+
+def _price_window(settings: Settings) -> int:
+    return settings.repayment.price_max_age_days
+
+
+def _curve_window(settings: Settings) -> int:
+    return _price_window(settings) + settings.repayment.curve_max_age_days
+
+
+@step(
+    family="repayment",
+    tables=(MARKET_REPAYMENT_PROBABILITIES,),
+    inputs=(
+        Input(BONDS, "issue_date"),
+        Input(BOND_PRICES, "date", window_days=_price_window),
+        Input(BOND_EVENTS, "date"),
+        *(Input(feed, "date", window_days=_curve_window) for feed in _CURVES),
+    ),
+    lacks=needs(BONDS, BOND_PRICES, _CURVES),
+    settings=("repayment.curve_max_age_days", "repayment.price_max_age_days", "repayment.recovery"),
+)
+def market_repayment_probabilities(work: Work) -> Tables:
+    """The probabilities of repayment and of default in each priced bond's yield to maturity."""
+    rows = at_market(
+        work[BONDS], work[BOND_PRICES], work[BOND_EVENTS], _curves(work), work.as_of, work.settings.repayment
+    )
+    return {MARKET_REPAYMENT_PROBABILITIES: published(rows, MARKET_REPAYMENT_PROBABILITIES)}
+
+
+@step(
+    family="repayment",
+    tables=(REALISED_REPAYMENT, REALISED_REPAYMENT_CLASSES),
+    inputs=(*_ISSUES, Input(BOND_EVENTS, "date")),
+    lacks=needs(BONDS, BOND_EVENTS, _CURVES),
+    settings=(
+        "repayment.curve_max_age_days",
+        "repayment.spread_classes_bp",
+        "mortality.recovery_price",
+        "mortality.history_start",
+    ),
+)
+def realised_repayment(work: Work) -> Tables:
+    """What extinguished bonds repaid, beside what their yields implied at issue."""
+    issues = at_issue(work[BONDS], _curves(work), work.settings.repayment)
+    bonds = realised_bonds(issues, work[BOND_EVENTS], work.as_of, work.settings.mortality, work.map)
+    classes = realised_classes(bonds, issues, work.settings.repayment.spread_classes_bp)
+    return {
+        REALISED_REPAYMENT: published(bonds, REALISED_REPAYMENT),
+        REALISED_REPAYMENT_CLASSES: published(classes, REALISED_REPAYMENT_CLASSES),
+    }
+
+
+def _curves(work: Work) -> GovernmentCurves:
+    return GovernmentCurves(work[YIELD_CURVES], work[SVENSSON_CURVES])
+
+
+def _note_gaps(work: Work, issues: pl.DataFrame, regressions: pl.DataFrame) -> None:
+    settings = work.settings.repayment
+    remarks = {
+        f"have no government curve in the {settings.curve_max_age_days} days before issue": pl.col("status")
+        == "no_curve",
+        "yield less than governments, so their probability is above 1": pl.col("is_above_one"),
+        "have a quality variable that is not positive; it has no logarithm, and counts as missing": (
+            pl.any_horizontal(pl.col(LOGGED_COLUMNS) <= 0)
+        ),
+    }
+    for remark, holds in remarks.items():
+        if count := issues.select(holds.sum()).item():
+            work.note(f"{count:,} of {issues.height:,} bonds {remark}")
+    if absent := sorted(set(_indices(work.settings)) - set(work[MARKET_SERIES]["series"])):
+        work.note(f"market_series has no {', '.join(absent)} by this date; check the names under [repayment]")
+    donor = settings.volume_donor_sector
+    if (
+        donor
+        and regressions.height
+        and regressions.filter(pl.col("quarters").is_not_null(), sector=donor).is_empty()
+    ):
+        work.note(f"[repayment] volume_donor_sector: {donor!r} has no regression of its own to lend")

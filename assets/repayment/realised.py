@@ -1,0 +1,102 @@
+"""The realised probability of each extinguished bond."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from assets.bonds.issues import years_between
+from assets.bonds.ledger import par_ledger
+from assets.bonds.status import status
+from assets.bonds.sums import sums_by
+from assets.bonds.terms import bond_terms
+from assets.core.step import Mapper
+from assets.repayment.implied import in_units
+from models.fixed_income import BondTerms
+from models.fixed_income.arrays import Floats
+from models.repayment import Exits, compound_probability, realised_yields, simple_probability
+from warehouse.settings.mortality import MortalitySettings
+
+_BONDS_AT_ONCE = 10_000  # bounds the memory that their coupon schedules take
+_PROMISED, _YEARS, _AMOUNT = pl.col("promised_yield"), pl.col("maturity_years"), pl.col("amount")
+
+
+def realised_bonds(
+    issues: pl.DataFrame, events: pl.DataFrame, as_of: date, settings: MortalitySettings, mapper: Mapper
+) -> pl.DataFrame:
+    """The issues of which nothing is outstanding, with their realised yields and probabilities."""
+    slices = _slices(issues, events, as_of)
+    defaulted, price = pl.col("fate") == "default", pl.col("recovery_price")
+    shares = sums_by(
+        slices, ["bond"], defaulted_share=_AMOUNT * defaulted, unpriced=defaulted & price.is_null()
+    )
+    dates = slices.group_by("bond", maintain_order=True).agg(
+        first_exit=pl.col("date").min(), extinguished_on=pl.col("date").max()
+    )
+    bonds = issues[shares["bond"]].hstack(shares).hstack(dates.drop("bond"))
+
+    unsized = _AMOUNT.is_null() & pl.col("bond_id").is_in(events.drop_nulls("amount")["bond_id"].implode())
+    unrecorded = pl.col("issue_date") < (settings.history_start or date.min)
+    # A bond that paid as promised has realised its promised yield, and needs no cash flows.
+    kept = (pl.col("first_exit") == pl.col("maturity_date")) & (pl.col("defaulted_share") == 0)
+    rows = bonds.select(pl.arg_where(~(kept | unsized | unrecorded))).to_series()
+    priced = slices.with_columns(pl.when(defaulted).then(price.fill_null(settings.recovery_price)))
+    yields = bonds["promised_yield"].to_numpy().copy()
+    yields[rows.to_numpy()] = np.concatenate([np.empty(0), *mapper(_solve, _batches(bonds[rows], priced))])
+
+    realised = pl.lit(pl.Series(yields))
+    return with_realised_probabilities(
+        bonds.with_columns(
+            defaulted_share=pl.when(~unsized).then(pl.col("defaulted_share").clip(0, 1)),
+            life_years=years_between("issue_date", "extinguished_on"),
+            recovery_assumed=pl.col("unpriced") > 0,
+            realised_yield=pl.when(realised.is_finite(), ~unsized, ~unrecorded).then(realised),
+            status=status(
+                no_amount=unsized,
+                before_history=unrecorded,
+                no_yield=~realised.is_finite() | (pl.col("status") == "no_yield"),
+                no_curve=pl.col("status") == "no_curve",
+            ),
+        )
+    )
+
+
+def _slices(issues: pl.DataFrame, events: pl.DataFrame, as_of: date) -> pl.DataFrame:
+    """The ledger of the extinguished bonds, in order of bond, with amounts as shares of the issue.
+
+    The stated amounts of a bond that has no amount itself cannot be shares; they take nothing.
+    """
+    sized = pl.col("bond_id").is_in(issues.drop_nulls("amount")["bond_id"].implode())
+    whole = issues.select("bond_id", "issue_date", "maturity_date", _AMOUNT.fill_null(1.0))
+    ledger = par_ledger(whole, events.filter(sized | _AMOUNT.is_null()), as_of)
+    alive = ledger.filter(fate="outstanding")["bond"].implode()
+    slices = ledger.filter(~pl.col("bond").is_in(alive)).sort("bond", maintain_order=True)
+    return slices.with_columns(amount=slices["amount"] / whole["amount"].gather(slices["bond"]))
+
+
+def _batches(bonds: pl.DataFrame, slices: pl.DataFrame) -> list[tuple[BondTerms, Floats, Exits]]:
+    numbered = slices.join(bonds.select("bond").with_row_index("row"), on="bond", maintain_order="left")
+    batches = []
+    for first in range(0, bonds.height, _BONDS_AT_ONCE):
+        own = bonds.slice(first, _BONDS_AT_ONCE)
+        exits = numbered.filter(pl.col("row").is_between(first, first + own.height - 1))
+        columns = exits.select(pl.col("row").cast(pl.Int64) - first, "amount", "date", "recovery_price")
+        batches.append(
+            (
+                bond_terms(own),
+                own["promised_yield"].to_numpy(),
+                Exits(*(column.to_numpy() for column in columns)),
+            )
+        )
+    return batches
+
+
+def _solve(batch: tuple[BondTerms, Floats, Exits]) -> Floats:
+    return realised_yields(*batch)
+
+
+def with_realised_probabilities(rows: pl.DataFrame) -> pl.DataFrame:
+    simple = simple_probability(pl.col("realised_yield"), _PROMISED)
+    return in_units(rows).with_columns(
+        realised_simple_probability=simple, realised_compound_probability=compound_probability(simple, _YEARS)
+    )
