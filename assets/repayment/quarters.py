@@ -28,17 +28,21 @@ def quarter_end(day: pl.Expr) -> pl.Expr:
 def quarterly_issues(
     issues: pl.DataFrame, curves: GovernmentCurves, settings: RepaymentSettings
 ) -> pl.DataFrame:
-    """What the quarterly series need of each issue. One that states no call protection is not callable."""
+    """What the quarterly series need of each issue. One that says nothing of calls is not callable."""
+    years, is_callable = pl.col("call_protection_years"), pl.col("is_callable")
+    protection = (
+        pl.when(~is_callable).then(np.inf).otherwise(pl.coalesce(years, pl.when(is_callable).then(0)))
+    )
     one_year = curves.par_yields(issues["currency"], issues["issue_date"], 1.0, settings.curve_max_age_days)
     values = CallValues(
         settings.call_protection_years, settings.call_one_year_rates_pct, settings.call_value_bp
     )
     missing = values.missing(
         issues["maturity_years"].to_numpy(),
-        issues["call_protection_years"].fill_null(np.inf).to_numpy(),
+        issues.select(protection.fill_null(np.inf)).to_series().to_numpy(),
         100 * one_year["par_yield"].to_numpy(),
     )
-    stated = pl.col("call_protection_years").is_not_null().any().over("sector")
+    stated = protection.is_not_null().any().over("sector")
     return issues.select(
         "sector",
         "currency",

@@ -192,7 +192,9 @@ def _prices(rng: np.random.Generator, market: _Market, bonds: pl.DataFrame) -> p
     quotes = bonds.with_columns(level=rng.normal(0, 0.15, bonds.height)).join(
         pl.DataFrame({"date": days}), how="cross", maintain_order="left_right"
     )
-    terms = bond_terms(quotes.with_columns(first_coupon_date=pl.lit(None, pl.Date), settlement_days=0))
+    terms = bond_terms(
+        quotes.with_columns(first_coupon_date=pl.lit(None, pl.Date), settlement_days=0, end_of_month=True)
+    )
     day, grade = quotes["date"].to_numpy(), quotes["original_rating"].cast(pl.Enum(LETTERS)).to_physical()
     spread = _SPREADS_PCT[grade] * np.exp(quotes["level"].to_numpy() + rng.normal(0, 0.01, quotes.height))
     rate = (
