@@ -9,27 +9,25 @@ from warehouse.feed import Feed, FeedRule, RowRule, reference
 from warehouse.settings import Settings
 from warehouse.table import Column
 
+_LARGEST = 1e30  # beyond any currency, and far enough from overflow that an amount can be cubed
+
+
+def _amount(name: str, description: str, minimum: float = -_LARGEST) -> Column:
+    return Column(name, "number", description, unit="amount", minimum=minimum, maximum=_LARGEST)
+
+
 FIRM_QUARTERS = Feed(
     "firm_quarters",
     "Quarterly reports. Flows are for the quarter alone, not the year to date. Leave out a missing quarter.",
     (
         FIRM_ID,
         Column("quarter_end", "date", "The last day of the fiscal quarter"),
-        Column("sales", "number", "Sales in the quarter", unit="amount"),
-        Column("ebit", "number", "Earnings before interest and taxes in the quarter", unit="amount"),
-        Column("interest_expense", "number", "Interest in the quarter; a cost is positive", unit="amount"),
-        Column("reserves", "number", "Liquid resources that can absorb losses", unit="amount"),
-        Column(
-            "market_value_equity",
-            "number",
-            "Market value of common and preferred stock",
-            unit="amount",
-            nullable=True,
-            minimum=0,
-        ),
-        Column(
-            "market_value_debt", "number", "Market value of debt", unit="amount", nullable=True, minimum=0
-        ),
+        _amount("sales", "Sales in the quarter"),
+        _amount("ebit", "Earnings before interest and taxes in the quarter"),
+        _amount("interest_expense", "Interest in the quarter; a cost is positive"),
+        _amount("reserves", "Liquid resources that can absorb losses"),
+        _amount("market_value_equity", "Market value of common and preferred stock", 0).but(nullable=True),
+        _amount("market_value_debt", "Market value of debt", 0).but(nullable=True),
         Column("tax_rate", "number", "Corporate tax rate", unit="fraction", nullable=True, minimum=0),
         Column("group", "text", "The risk class that the firm is valued with", nullable=True),
         Column("is_regulated", "boolean", "A regulator sets the firm's return", nullable=True),
@@ -53,10 +51,6 @@ def _usage_beyond_band(rows: pl.DataFrame, _: Mapping[str, pl.DataFrame], __: Se
     return rows.sort("usage_from").filter(pl.col("mean_usage") > end)
 
 
-def _money(name: str, description: str) -> Column:
-    return Column(name, "number", description, unit="amount", minimum=0)
-
-
 CUSTOMER_BILLS = Feed(
     "customer_bills",
     "A utility's bills by band of usage, with the block tariff and the variable cost of each band. "
@@ -68,10 +62,12 @@ CUSTOMER_BILLS = Feed(
         Column("usage_from", "number", "Where the band starts; it ends where the next starts", minimum=0),
         Column("mean_usage", "number", "Mean usage of the bills that fall in the band", minimum=0),
         Column("bills_per_quarter", "number", "Bills that fall in the band in an average quarter", minimum=0),
-        _money("price_per_unit", "Price of each unit of a bill's usage that lies within the band"),
-        _money("variable_cost_per_unit", "Variable cost of each unit used by a bill in the band"),
-        _money("charge_per_bill", "Standing charge on a bill in the band").but(default=0.0),
-        _money("variable_cost_per_bill", "Cost of a bill in the band, whatever its usage").but(default=0.0),
+        _amount("price_per_unit", "Price of each unit of a bill's usage that lies within the band", 0),
+        _amount("variable_cost_per_unit", "Variable cost of each unit used by a bill in the band", 0),
+        _amount("charge_per_bill", "Standing charge on a bill in the band", 0).but(default=0.0),
+        _amount("variable_cost_per_bill", "Cost of a bill in the band, whatever its usage", 0).but(
+            default=0.0
+        ),
     ),
     key=(*TARIFF, "usage_from"),
     rules=(

@@ -36,6 +36,8 @@ class RuinSettings(Section):
     """Take the moments from `customer_bills` for the firms that have them."""
     max_bills_age_days: int = Field(730, ge=1)
     """A study of bills is not used once it has been known for longer than this."""
+    bills_tolerance: float = Field(2, ge=1)
+    """Bills are not used if their profit is this many times above the firm's sales, or below its EBIT."""
     horizons_months: tuple[Annotated[int, Field(ge=1, le=1200)], ...] = (3, 6, 9, 12, 18, 24, 36, 60, 84, 120)
     """The horizons of the survival curve; 12 is always added."""
     target_ruin_probabilities: tuple[Annotated[float, Field(gt=0, lt=0.5)], ...] = Field(
