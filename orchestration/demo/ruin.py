@@ -13,7 +13,7 @@ from warehouse.settings.ruin import RuinSettings
 
 _QUARTER_ENDS = pl.date_range(date(1992, 9, 1), date(2003, 9, 1), "3mo", eager=True).dt.month_end()
 _TAX_RATE = 0.35
-_RESERVE_QUARTERS = {"AA": 6.5, "A": 5.5, "BBB": 4.5, "BB": 3.3, "B": 2.3}
+_RESERVE_QUARTERS = {"AA": 9.5, "A": 8.2, "BBB": 6.8, "BB": 5.2, "B": 3.7}
 _COST_OF_CAPITAL = {"utilities": 0.0667, "risky": 0.12, "insurers": 0.09}
 _CYCLICAL = Business(shock_sd=20, ar=(0.7,), margin=0.12, fixed_cost=2)
 _TRADES = ("Airways", "Drilling", "Instruments", "Stores")
@@ -73,8 +73,8 @@ def _risky(rng: np.random.Generator, number: int) -> _Firm:
 
 
 def _insurers() -> list[_Firm]:
-    """They ride one underwriting cycle, so that their reserves alone set them in the order of their ratings."""
-    cycle, sizes = _history(np.random.default_rng(2), _CYCLICAL), (9, 4, 6, 2, 1)
+    """They ride one underwriting cycle, so their reserves alone set them in the order of their ratings."""
+    cycle, sizes = _history(np.random.default_rng(22), _CYCLICAL), (9, 4, 6, 2, 1)
     return [
         _Firm(one.id, one.name, "insurers", cycle * size, 0.3, _RESERVE_QUARTERS[one.rating])
         for one, size in zip(SHARED_NAMES, sizes, strict=True)
@@ -116,7 +116,7 @@ def _reports(rng: np.random.Generator, firms: list[_Firm]) -> pl.DataFrame:
 def _troubled(reports: pl.DataFrame) -> pl.DataFrame:
     """Two firms that get a status instead of an index."""
     firms = {
-        "Overdrawn": reports.with_columns(pl.col("interest_expense") * 4, pl.col("reserves") * 2),
+        "Overdrawn": reports.with_columns(pl.col("interest_expense") * 4),
         "Newcomer": reports.tail(9),
     }
     return pl.concat(
