@@ -1,4 +1,4 @@
-"""Vinso (1976), "Valuation and the Risk of Ruin": its printed figures, and worked examples of its formulas."""
+"""Vinso (1976), "Valuation and the Risk of Ruin": its printed figures, and worked examples."""
 
 import numpy as np
 import pytest

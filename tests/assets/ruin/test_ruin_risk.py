@@ -71,7 +71,7 @@ FIRMS = {
     "flat_sales": PLAIN.with_columns(sales=100.0),
     "constant": PLAIN.with_columns(sales=100.0, ebit=10.1),
     "loss_making": PLAIN.with_columns(ebit=EBIT - 12),
-    "overborrowed": PLAIN.with_columns(interest_expense=4 + 8 * (ROW > 35)),
+    "overborrowed": PLAIN.with_columns(interest_expense=4 + 10 * (ROW > 35)),
     "no_reserves": PLAIN.with_columns(reserves=0.0),
     "overdrawn": PLAIN.tail(3).with_columns(reserves=-1.0),
     "short": PLAIN.tail(19),
@@ -198,7 +198,7 @@ def test_a_firm_that_pays_its_interest_capacity_has_the_stated_risk(done, mill):
     capacity = rows(done, "ruin_interest_capacity", "overborrowed", "target_ruin_probability = 0.01")
     assert capacity["status"].to_list() == ["ok", "beyond_reach"]
     per_year, headroom = capacity.select("interest_capacity_per_year", "interest_headroom_per_year").row(0)
-    assert headroom == pytest.approx(per_year - 48)
+    assert headroom == pytest.approx(per_year - 56)
     mill.write(firm_quarters=feed(firm=PLAIN.with_columns(interest_expense=per_year / 4))).run("ruin", DAY)
     assert rows(mill, "ruin_risk", "firm")["ruin_probability"][0] == pytest.approx(0.01)
 

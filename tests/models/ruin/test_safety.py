@@ -19,7 +19,11 @@ def process(reserves, drift, alpha_2, alpha_3, arrivals=1.0):
 
 processes = st.builds(process, amounts, amounts, st.floats(1, 1e4), st.floats(-1e5, 1e5))
 any_processes = st.builds(
-    process, st.floats(-5, 100), st.floats(-20, 20).map(lambda drift: round(drift, 9)), st.floats(1, 1e4), st.floats(-1e5, 1e5)
+    process,
+    st.floats(-5, 100),
+    st.floats(-20, 20).map(lambda drift: round(drift, 9)),
+    st.floats(1, 1e4),
+    st.floats(-1e5, 1e5),
 )
 
 
