@@ -156,7 +156,9 @@ class PdSettings(Section):
     """The out-of-time test refits at the latest month end by this date, not by `validation_share`."""
     validation_share: float = Field(2 / 3, gt=0, lt=1)
     """How far through the panel's months the out-of-time test refits."""
-    key_horizons: tuple[Annotated[int, Field(ge=1)], ...] = (1, 3, 6, 12, 24, 36, 60, 84, 120)
+    key_horizons: tuple[Annotated[int, Field(ge=1)], ...] = Field(
+        (1, 3, 6, 12, 24, 36, 60, 84, 120), min_length=1
+    )
     """The horizons of CAP curves, default rates, stress results and the number of defaults."""
     driver_horizon_months: int = Field(12, ge=1)
     """The horizon of the PD whose history and contributions are published, at most `horizons`."""
@@ -168,6 +170,10 @@ class PdSettings(Section):
     fit: FitSettings = FitSettings()
     smc: SmcSettings = SmcSettings()
     dtd: DtdSettings = DtdSettings()
+
+    def shown_horizons(self) -> list[int]:
+        """The key horizons, with the longest horizon in place of any beyond it."""
+        return sorted({min(horizon, self.horizons) for horizon in self.key_horizons})
 
     @field_validator("covariates")
     @classmethod

@@ -1,0 +1,129 @@
+"""Distance to default at each month end, from the equities feed."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from assets.core.progress import Progress
+from assets.core.step import Mapper
+from assets.insurers.months import end_of, month_number, month_of
+from models.insurer_pd import EquityDays, estimate_dtd, sector_share
+from warehouse.settings import Settings
+from warehouse.settings.pd import DtdSettings
+
+_MONTHS_A_TASK = 12
+_TASKS_A_WAVE = 8
+
+
+@dataclass(frozen=True)
+class _Task:
+    """The days that some month ends need."""
+
+    days: pl.DataFrame
+    months: range
+    rules: DtdSettings
+
+
+def with_rates(equities: pl.DataFrame, macro: pl.DataFrame) -> pl.DataFrame:
+    """Each day with its country's latest short rate, or null."""
+    rates = macro.select("country", "date", "short_rate_pct").drop_nulls().sort("date")
+    return equities.sort("date").join_asof(rates, on="date", by="country", check_sortedness=False)
+
+
+def firm_dtd(
+    days: pl.DataFrame, settings: Settings, as_of: date, mapper: Mapper, show: Progress
+) -> pl.DataFrame:
+    """A row for each firm and month end in which it traded, from calendar.start on."""
+    rules = settings.pd.dtd
+    days = days.with_columns(month=month_of(pl.col("date"))).sort("firm_id", "date")
+    last = month_number(as_of)
+    first = min(max(month_number(settings.calendar.start), days.select(pl.col("month").min()).item()), last)
+    every = range(first, last + 1)
+    spans = [every[n : n + _MONTHS_A_TASK] for n in range(0, len(every), _MONTHS_A_TASK)]
+    found: list[pl.DataFrame] = []
+    for n in range(0, len(spans), _TASKS_A_WAVE):
+        tasks = [
+            _Task(
+                days.filter(pl.col("month").is_between(span[0] - rules.window_months + 1, span[-1])),
+                span,
+                rules,
+            )
+            for span in spans[n : n + _TASKS_A_WAVE]
+        ]
+        found += mapper(_estimated, tasks)
+        show(len(found), len(spans))
+    return pl.concat(found).with_columns(month=end_of(pl.col("month")))
+
+
+def country_medians(firms: pl.DataFrame) -> pl.DataFrame:
+    return (
+        firms.drop_nulls("dtd")
+        .group_by("country", "month")
+        .agg(financial_dtd=pl.col("dtd").median(), firms=pl.len())
+    )
+
+
+def _estimated(task: _Task) -> pl.DataFrame:
+    rules, windows = task.rules, _windows(task)
+    enough = windows.filter(pl.col("days") >= rules.min_days)
+    days, first, last = _arrays(task.days, rules), enough["first"].to_numpy(), enough["last"].to_numpy()
+    if rules.other_liabilities_share == "estimate":
+        sector = enough.select(pl.struct("country", "month").rank("dense").cast(pl.Int64) - 1).to_series()
+        share = sector_share(days, first, last, sector.to_numpy())
+    else:
+        share = np.full(enough.height, rules.other_liabilities_share)
+    found = estimate_dtd(days, first, last, share)
+    figures = enough.select(
+        "last",
+        other_liabilities_share=share,
+        default_point=found.default_point,
+        asset_value=found.asset_value,
+        asset_volatility=found.asset_volatility,
+        dtd=found.dtd,
+    )
+    status = (
+        pl.when(pl.col("days") < rules.min_days)
+        .then(pl.lit("too_few_days"))
+        .when(default_point=0)
+        .then(pl.lit("no_liabilities"))
+        .when(pl.col("dtd").is_null())
+        .then(pl.lit("not_converged"))
+        .otherwise(pl.lit("ok"))
+    )
+    return (
+        windows.join(figures.fill_nan(None), on="last", how="left")
+        .with_columns(status=status)
+        .drop("first", "last")
+    )
+
+
+def _windows(task: _Task) -> pl.DataFrame:
+    """The first and last row of each firm's window at each month end."""
+    row = pl.col("row").cast(pl.Int64)
+    months = (
+        task.days.with_row_index("row")
+        .group_by("firm_id", "month", maintain_order=True)
+        .agg(pl.col("country").last(), first=row.first(), last=row.last())
+    )
+    opening = pl.col("first").rolling_min_by("month", f"{task.rules.window_months}i").over("firm_id")
+    return (
+        months.with_columns(first=opening)
+        .filter(pl.col("month") >= task.months[0])
+        .with_columns(days=pl.col("last") - pl.col("first") + 1)
+    )
+
+
+def _arrays(days: pl.DataFrame, rules: DtdSettings) -> EquityDays:
+    """Time runs by weekdays, so a missed day lengthens the return over it."""
+    gaps = pl.business_day_count(pl.col("date").shift(), pl.col("date")).clip(lower_bound=1).fill_null(1)
+    arrays = days.select(
+        gap_years=gaps / rules.trading_days_per_year,
+        equity="market_cap",
+        debt=pl.col("short_term_debt") + rules.long_term_debt_share * pl.col("long_term_debt"),
+        other_liabilities="other_liabilities",
+        book_assets="total_assets",
+        rate=(pl.col("short_rate_pct").fill_null(rules.fallback_rate_pct) / 100).log1p(),
+    )
+    return EquityDays(**{series.name: series.to_numpy() for series in arrays})

@@ -1,0 +1,37 @@
+"""Which annual statement serves each firm-month (the paper's paragraph 16a)."""
+
+import polars as pl
+
+from assets.insurers.months import end_of, month_of
+from warehouse.settings import Settings
+
+
+def first_month(settings: Settings) -> pl.Expr:
+    """The month at whose end a statement is first used."""
+    assumed = pl.col("fiscal_year") * 12 + 11 + settings.pd.panel.statement_lag_months
+    return pl.coalesce(month_of(pl.col("available_on")), assumed)
+
+
+def first_used(settings: Settings) -> pl.Expr:
+    return end_of(first_month(settings))
+
+
+def firm_months(financials: pl.DataFrame, firms: pl.DataFrame, settings: Settings, last: int) -> pl.DataFrame:
+    """In firm and month order, up to month ``last``, each with its ``statement``'s row in ``financials``.
+
+    A statement serves until one for a later year does, so a late filing never displaces a newer one.
+    """
+    next_start = pl.col("start").shift(-1).cum_min(reverse=True).over("firm")
+    stop = pl.min_horizontal(
+        next_start, pl.col("start") + settings.pd.panel.statement_life_months, "exit_month", last + 1
+    )
+    return (
+        financials.select("firm_id", "fiscal_year", start=first_month(settings))
+        .with_row_index("statement")
+        .join(firms, on="firm_id")
+        .sort("firm", "fiscal_year")
+        .with_columns(stop=stop)
+        .filter(pl.col("start") < pl.col("stop"))
+        .select("firm", "country_code", "fiscal_year", "statement", month=pl.int_ranges("start", "stop"))
+        .explode("month")
+    )

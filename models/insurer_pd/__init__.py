@@ -1,0 +1,36 @@
+"""Forward-intensity default probabilities.
+
+After NUS-CRI (2022), "The Probability of Default Model for Insurance Companies in the United States of
+America, Canada, and France".
+"""
+
+from models.insurer_pd.attribution import contributions
+from models.insurer_pd.calibration import Fit, calibrate
+from models.insurer_pd.distance_to_default import EquityDays, estimate_dtd, sector_share
+from models.insurer_pd.options import Options, SmcOptions
+from models.insurer_pd.panel import Floats, Ints, Panel, Risk
+from models.insurer_pd.portfolio import default_count_distribution
+from models.insurer_pd.term_structure import Model, term_structure, unfold
+from models.insurer_pd.validation import CAP_SHARES, Performance, performance
+
+__all__ = [
+    "CAP_SHARES",
+    "EquityDays",
+    "Fit",
+    "Floats",
+    "Ints",
+    "Model",
+    "Options",
+    "Panel",
+    "Performance",
+    "Risk",
+    "SmcOptions",
+    "calibrate",
+    "contributions",
+    "default_count_distribution",
+    "estimate_dtd",
+    "performance",
+    "sector_share",
+    "term_structure",
+    "unfold",
+]

@@ -1,0 +1,103 @@
+"""Firm-months whose covariates split into a firm part and a country-month part."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+DT = 1 / 12
+
+
+class Risk(IntEnum):
+    """How a firm ends, coded as the paper's Y (paragraph 20); 0 is survival."""
+
+    DEFAULT = 1
+    OTHER_EXIT = 2
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Rows in firm and month order, with covariates x = own[spell] + common[cell].
+
+    A spell is a run of one firm's months over which its own part stays the same; a cell is a country and
+    month. ``own`` fills only ``own_columns`` of x. Column 0 of x is the intercept. Months count from 0, and
+    the last is the as-of month. ``exit_month`` and ``outcome`` are by firm: ``months`` and 0 if alive.
+    """
+
+    firm: Ints
+    month: Ints
+    spell: Ints
+    cell: Ints
+    own: Floats
+    own_columns: Ints
+    common: Floats
+    exit_month: Ints
+    outcome: Ints
+    months: int
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        firm: Ints,
+        month: Ints,
+        country: Ints,
+        own: dict[int, Floats],
+        common: Floats,
+        exit_month: Ints,
+        outcome: Ints,
+    ) -> Self:
+        """From rows. ``own`` has each row's part by column of x; ``common`` is by country, month, column."""
+        _, months, width = common.shape
+        opens = np.ones(len(firm), bool)
+        opens[1:] = (firm[1:] != firm[:-1]) | (month[1:] != month[:-1] + 1)
+        for values in own.values():
+            opens[1:] |= values[1:] != values[:-1]
+        columns = np.array(list(own), np.int64)
+        parts = np.array([values[opens] for values in own.values()]).reshape(len(own), opens.sum()).T
+        # Moving the own parts' level to the common side leaves x alone, and keeps exp of each side in range.
+        level = parts.mean(axis=0)
+        shared = common.reshape(-1, width).copy()
+        shared[:, columns] += level
+        cell, spell = country * months + month, opens.cumsum() - 1
+        shared[np.bincount(cell, minlength=len(shared)) == 0, 1:] = shared[cell[0], 1:]
+        own_parts = np.ascontiguousarray(parts - level)
+        return cls(firm, month, spell, cell, own_parts, columns, shared, exit_month, outcome, months)
+
+    @property
+    def width(self) -> int:
+        return self.common.shape[1]
+
+    def covariates(self, rows: Ints | slice = slice(None)) -> Floats:
+        """The dense x of some rows."""
+        dense = self.common[self.cell[rows]]
+        dense[:, self.own_columns] += self.own[self.spell[rows]]
+        return dense
+
+    def scales(self) -> Floats:
+        """Each covariate's standard deviation over the rows, and 1 for the intercept."""
+        columns = np.eye(self.width)[1:]
+        return np.array([1, *(self.linear(column).std() for column in columns)])
+
+    def scaled(self, scales: Floats) -> Self:
+        return replace(self, own=self.own / scales[self.own_columns], common=self.common / scales)
+
+    def linear(self, coefficients: Floats) -> Floats:
+        """a·x for every row."""
+        return (self.own @ coefficients[self.own_columns])[self.spell] + (self.common @ coefficients)[
+            self.cell
+        ]
+
+    def last_survived(self, risk: Risk) -> Ints:
+        """By firm, the last month in which it counts as a survivor of ``risk``.
+
+        A month that ends in another exit is one without default. One that ends in default says nothing
+        about other exits.
+        """
+        outlives = (self.outcome == Risk.OTHER_EXIT) & (risk == Risk.DEFAULT)
+        return self.exit_month - 1 + outlives

@@ -1,0 +1,165 @@
+"""The survivors' expected events, Σ exp(a(h)·x)·dt, and its derivatives, summed over spells.
+
+exp(a·x) is the product of a spell's factor and a cell's. At horizon h a spell counts for a window of its
+months: all of them, or those at least h months before the firm's last. So the sum over rows is a sum over
+spells of their factor times a window's sum of cell factors. Window sums are only ever added, never
+differenced, so nothing cancels.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from models.insurer_pd.panel import DT, Floats, Ints, Panel
+
+_BLOCK_SPELLS = 512  # with 120 horizons, a block's factors stay in the processor's cache
+_FEWEST_ALIKE = 24  # fewer spells than this do not repay a matrix product of their own
+
+
+@dataclass(frozen=True)
+class _Block:
+    """Spells that count at the same horizons, with a column each in ``own`` and ``moments``.
+
+    ``moments`` are 1, the own parts, and their products in pairs. ``slots`` index a (window, horizon) table:
+    one a horizon when the spells share their windows, else one for each spell and horizon.
+    """
+
+    own: Floats
+    moments: Floats
+    slots: Ints
+
+    def factors(self, own_coefficients: Floats) -> Floats:
+        """By horizon and spell."""
+        exponents = own_coefficients[: self.slots.shape[-1]] @ self.own
+        return np.exp(exponents, out=exponents)
+
+
+class Survivors:
+    """The firm-months that survive one risk, at each horizon. ``last`` is each firm's last such month."""
+
+    def __init__(self, panel: Panel, last: Ints, horizons: int) -> None:
+        self._common, self._columns, self._horizons = panel.common, panel.own_columns, horizons
+        first_rows = np.flatnonzero(np.diff(panel.spell, prepend=-1))
+        firm, start = panel.firm[first_rows], panel.cell[first_rows]
+        self._own = panel.own
+        self._firm_edges = np.searchsorted(firm, np.arange(len(last) + 1))
+        self._length = np.diff(first_rows, append=len(panel.spell))
+        self._reach = last[firm] - panel.month[first_rows]
+        self._windows, first_window = _windows(start, self._length, len(panel.common))
+        self._first_window = first_window[start]
+        self._pairs = np.triu_indices(len(self._columns))
+        self._alike, self._ragged = self._blocks()
+        followed = np.bincount((last[panel.firm] - panel.month).clip(0, horizons), minlength=horizons + 1)
+        self.counts = followed[::-1].cumsum()[::-1][1:]
+
+    def expected(self, coefficients: Floats) -> Floats:
+        """By horizon."""
+        sums = (self._windows @ self._cell_factors(coefficients)).ravel()
+        own, total = coefficients[:, self._columns], np.zeros(self._horizons)
+        for block in self._alike:
+            total[: len(block.slots)] += (block.factors(own) @ block.moments[0]) * sums[block.slots]
+        for block in self._ragged:
+            total[: block.slots.shape[1]] += np.einsum("hs,sh->h", block.factors(own), sums[block.slots])
+        return total
+
+    def moments(self, coefficients: Floats) -> Floats:
+        """Σ exp(a·x)·dt·x·xᵀ by horizon. As x₀ = 1, it holds the sum and its gradient too."""
+        cells, columns, common = self._cell_factors(coefficients), self._columns, self._common
+        by_window, own_pairs = self._own_moments(coefficients[:, columns], (self._windows @ cells).ravel())
+        by_cell = (self._windows.T @ by_window).reshape(*cells.shape, -1) * cells[:, :, None]
+        total = (by_cell[:, :, 0].T[:, None, :] * common.T) @ common
+        crossed = (by_cell.reshape(len(common), -1).T @ common).reshape(self._horizons, -1, common.shape[1])
+        total[:, columns, :] += crossed[:, 1:]
+        total[:, :, columns] += crossed[:, 1:].transpose(0, 2, 1)
+        own = np.empty((self._horizons, len(columns), len(columns)))
+        own[:, self._pairs[0], self._pairs[1]] = own[:, self._pairs[1], self._pairs[0]] = own_pairs
+        total[:, columns[:, None], columns] += own
+        return total
+
+    def gradients_by_firm(self, coefficients: Floats) -> Iterator[Floats]:
+        """Σ exp(a·x)·dt·x by firm, one horizon after another."""
+        cells, spells = self._cell_factors(coefficients), np.arange(len(self._own))
+        firms, windows = len(self._firm_edges) - 1, self._windows.shape[0]
+        for h, row in enumerate(coefficients):
+            months = np.minimum(self._length, self._reach - h)
+            window = self._first_window + np.maximum(months - 1, 0)
+            factors = np.exp(np.where(months > 0, self._own @ row[self._columns], -np.inf))
+            sums = self._windows @ (cells[:, h, None] * self._common)
+            total = sparse.csr_array((factors, window, self._firm_edges), (firms, windows)) @ sums
+            weights = (factors * sums[window, 0], spells, self._firm_edges)
+            total[:, self._columns] += sparse.csr_array(weights, (firms, len(spells))) @ self._own
+            yield total
+
+    def _cell_factors(self, coefficients: Floats) -> Floats:
+        return np.exp(self._common @ coefficients.T) * DT
+
+    def _own_moments(self, own: Floats, sums: Floats) -> tuple[Floats, Floats]:
+        """The spells' factors times 1 and each own part, by window; and the full sums of the pairs."""
+        linear = 1 + len(self._columns)
+        pairs = np.zeros((self._horizons, len(self._pairs[0])))
+        factors = [block.factors(own) for block in self._ragged]
+        for block, factor in zip(self._ragged, factors, strict=True):
+            pairs[: len(factor)] += (factor * sums[block.slots].T) @ block.moments[linear:].T
+        by_slot = self._scattered(factors, len(sums), linear)
+        for block in self._alike:
+            moments = block.factors(own) @ block.moments.T
+            by_slot[block.slots] += moments[:, :linear]
+            pairs[: len(moments)] += moments[:, linear:] * sums[block.slots, None]
+        return by_slot.reshape(self._windows.shape[0], -1), pairs
+
+    def _scattered(self, factors: list[Floats], slots: int, linear: int) -> Floats:
+        if not factors:
+            return np.zeros((slots, linear))
+        reaches = np.concatenate([np.full(*block.slots.shape) for block in self._ragged])
+        entries = (
+            np.concatenate([factor.T.ravel() for factor in factors]),
+            np.concatenate([block.slots.ravel() for block in self._ragged]),
+            np.append(0, reaches.cumsum()),
+        )
+        moments = np.concatenate([block.moments[:linear].T for block in self._ragged])
+        return sparse.csc_array(entries, (slots, len(reaches))) @ moments
+
+    def _blocks(self) -> tuple[list[_Block], list[_Block]]:
+        """Blocks of spells with the same windows throughout, then blocks of the rest."""
+        counted = np.flatnonzero(self._reach > 0)
+        reach = np.minimum(self._reach, self._horizons + self._length - 1)[counted]
+        pattern = (self._first_window + self._length - 1)[counted] * (reach.max(initial=0) + 1) + reach
+        _, group, sizes = np.unique(pattern, return_inverse=True, return_counts=True)
+        alike = sizes[group] >= _FEWEST_ALIKE
+        shared = _split(counted[alike], group[alike])
+        ragged = _split(counted[~alike], np.minimum(reach[~alike], self._horizons))
+        return (
+            [self._block(spells, self._slots(spells[:1])[0]) for spells in shared],
+            [self._block(spells, self._slots(spells)) for spells in ragged],
+        )
+
+    def _slots(self, spells: Ints) -> Ints:
+        ahead = np.arange(min(self._reach[spells[0]], self._horizons))
+        months = np.minimum(self._length[spells, None], self._reach[spells, None] - ahead)
+        return (self._first_window[spells, None] + months - 1) * self._horizons + ahead
+
+    def _block(self, spells: Ints, slots: Ints) -> _Block:
+        own = np.ascontiguousarray(self._own[spells].T)
+        moments = np.vstack([np.ones(len(spells)), own, own[self._pairs[0]] * own[self._pairs[1]]])
+        return _Block(own, moments, slots)
+
+
+def _windows(start: Ints, length: Ints, cells: int) -> tuple[sparse.csr_array, Ints]:
+    """Which cells each window holds, and the first of the windows (1, 2, ... months) opening at a cell."""
+    longest = np.zeros(cells, np.int64)
+    np.maximum.at(longest, start, length)
+    first = longest.cumsum() - longest
+    opening = np.repeat(np.arange(cells), longest)
+    months = np.arange(len(opening)) - first[opening] + 1
+    edges = np.append(0, months.cumsum())
+    members = np.arange(edges[-1]) + np.repeat(opening - edges[:-1], months)
+    return sparse.csr_array((np.ones(len(members)), members, edges), (len(opening), cells)), first
+
+
+def _split(spells: Ints, key: Ints) -> Iterator[Ints]:
+    """The spells of each key, a block at a time."""
+    order = np.argsort(key, kind="stable")
+    for same in np.split(spells[order], np.flatnonzero(np.diff(key[order])) + 1):
+        yield from (same[n : n + _BLOCK_SPELLS] for n in range(0, len(same), _BLOCK_SPELLS))
