@@ -1,6 +1,6 @@
 """A table's pandera contract, and the rows that break it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +31,16 @@ def value_checks(column: Column) -> Iterator[tuple[str, pl.Expr]]:
         yield f"must be one of {', '.join(map(str, column.choices))}", value.is_in(column.choices)
 
 
+def repeated(frame: pl.DataFrame, key: Sequence[str]) -> pl.Series:
+    """Which rows share their key with another. Hashes clear most rows far faster than the keys would."""
+    hashes = frame.select(key).hash_rows()
+    if hashes.n_unique() == frame.height:
+        return pl.repeat(False, frame.height, eager=True)
+    suspects = hashes.is_duplicated()
+    places = suspects.arg_true()
+    return suspects.scatter(places, frame.select(key)[places].is_duplicated())
+
+
 def _holds(test: pl.Expr, data: Any) -> pl.LazyFrame:
     return data.lazyframe.select(data.key).select(test.fill_null(True))
 
@@ -48,7 +58,8 @@ def contract(table: Table, frame: pl.DataFrame) -> "pa.DataFrameSchema":
             )
             for column in table.columns_of(frame)
         },
-        unique=list(table.key) or None,
+        # pandera's own search for repeated keys is slow, so it runs only to describe those found.
+        unique=list(table.key) if table.key and repeated(frame, table.key).any() else None,
         strict=True,
         name=table.name,
     )

@@ -1,68 +1,124 @@
 """Read one file into a feed's columns."""
 
+import stat
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
-from warehouse.contract import value_checks
-from warehouse.feed import Feed, RowRule
-from warehouse.scales import NOTCHES
+from warehouse.feed import Feed
+from warehouse.reading.checks import check_rules, check_values, surplus_copies
+from warehouse.reading.columns import typed
+from warehouse.reading.faults import Faults, whole_file
+from warehouse.reading.formats import grids
+from warehouse.reading.job import ROW, Job, Unreadable
+from warehouse.reading.layouts import find_cells
+from warehouse.reading.layouts.body import leave_out
+from warehouse.reading.layouts.matrix import as_fractions
+from warehouse.reading.layouts.rating_history import RATING_TYPE, TYPE_RANK
+from warehouse.reading.same_day import last_actions
 from warehouse.settings import Settings
 from warehouse.table import Column
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A file's normalised rows, or the problems that reject it."""
+    """A file's sound rows, and the faults of the ``bad`` others. ``whole`` is false if it could not be read.
 
+    The rows are as the file has them: defaults are not yet filled in, and another file may complete them.
+    """
+
+    job: Job
     rows: pl.DataFrame
-    problems: list[str]
+    faults: pl.DataFrame
+    bad: int = 0
+    whole: bool = True
+
+    @property
+    def rejected(self) -> bool:
+        tolerated = self.job.settings.tolerated_share.get(self.job.feed.name, 0)
+        return not self.whole or (self.bad > 0 and self.bad / (self.bad + self.rows.height) > tolerated)
+
+    def account(self) -> list[str]:
+        """How the file was read, a line for each fact."""
+        lines = [f"{name}: {fact}" for name, fact in self.job.facts.items()]
+        if self.whole:
+            lines.append(f"rows kept: {self.rows.height:,}")
+            causes = {**self.job.left_out, **({"rejected": self.bad} if self.bad else {})}
+            left_out = "; ".join(f"{count:,} {cause}" for cause, count in causes.items())
+            lines.append(f"rows left out: {left_out or 'none'}")
+        return lines
+
+
+def file_columns(feed: Feed) -> tuple[Column, ...]:
+    """The columns of a reading's rows. Only those of the key are sure to have values."""
+    columns = (*feed.columns, *((RATING_TYPE, TYPE_RANK) if feed.name == "ratings" else ()))
+    return tuple(column if column.name in feed.key else column.but(nullable=True) for column in columns)
+
+
+def job_for(feed: Feed, settings: Settings, name: str) -> Job:
+    return Job(feed, name, settings.reading, settings.reading.source_for(feed.name, name))
 
 
 def read_file(path: Path, feed: Feed, settings: Settings, name: str) -> Reading:
+    """``name`` is the file's path under the feed's folder, which source mappings match."""
+    job = job_for(feed, settings, name)
     try:
-        if path.suffix == ".parquet":
-            cells = pl.read_parquet(path, glob=False).cast(pl.String)
-        else:
-            cells = pl.read_csv(path, infer_schema=False, glob=False)
-    except pl.exceptions.PolarsError as error:
-        return Reading(feed.empty(), [f"{name}: cannot be read: {error}"])
-    if lacking := [c.name for c in feed.own_columns if c.required and c.name not in cells.columns]:
-        return Reading(feed.empty(), [f"{name}: add the columns {', '.join(lacking)}"])
-    columns = [c for c in feed.columns_of(cells if feed.extra else feed.empty()) if c.name[:7] != "source_"]
-    cells = cells.with_columns(pl.lit(None, pl.String).alias(c.name) for c in columns if c.name not in cells)
-    rows = feed.conform(
-        cells.select(map(_parsed, columns)).with_columns(
-            source_file=pl.lit(name), source_row=pl.int_range(2, pl.len() + 2)
-        )
+        return read_bytes(file_bytes(path, job), job)
+    except Unreadable as error:
+        return unread(job, error)
+
+
+def file_bytes(path: Path, job: Job) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise Unreadable("is a folder that cannot be listed; mend its permissions, or the link to it")
+        if not stat.S_ISREG(status.st_mode):
+            raise Unreadable("is not an ordinary file; put a copy of the data in its place")
+        job.limit("max_file_mb", status.st_size / 1e6, f"has {status.st_size / 1e6:,.1f} MB")
+        return path.read_bytes()
+    except OSError as error:
+        raise Unreadable(
+            f"cannot be opened ({error.strerror}); mend its permissions, or the link to it"
+        ) from None
+
+
+def read_bytes(data: bytes, job: Job) -> Reading:
+    try:
+        return _read(data, job)
+    except Unreadable as error:
+        return unread(job, error)
+
+
+def unread(job: Job, error: Unreadable) -> Reading:
+    schema = {column.name: column.dtype for column in file_columns(job.feed)}
+    return Reading(job, pl.DataFrame(schema=schema), whole_file(error), whole=False)
+
+
+def _read(data: bytes, job: Job) -> Reading:
+    grid, cells = find_cells(grids(data, job), job)
+    feed, declared = job.feed, file_columns(job.feed)
+    job.facts["columns"] = "; ".join(
+        name if heading == repr(name) else f"{name} = {heading}" for name, heading in cells.headings.items()
     )
-    faults = [(feed.key[0], rows.select(feed.key).is_duplicated(), "the key stands twice")]
-    for c in columns:
-        unread = rows[c.name].is_null() & (cells[c.name].is_not_null() | c.required)
-        faults.append((c.name, unread, f"must be a {c.kind}"))
-        faults += [(c.name, rows.select(c.name).select(~ok).to_series(), why) for why, ok in value_checks(c)]
-    faults += [
-        (r.column, rows.select(r.broken).to_series(), r.reason) for r in feed.rules if isinstance(r, RowRule)
+    extras = sorted(set(cells.headings) - set(feed.names)) if feed.extra else []
+    columns = [
+        column for column in feed.columns_of(pl.DataFrame(schema=extras)) if column.name in cells.frame
     ]
-    problems = [
-        f"{name}, row {row + 2}, column {column}: {cells[column][row]!r} {reason}"
-        for column, broken, reason in faults
-        for row in broken.arg_true().head(5)
-    ]
-    return Reading(rows, problems)
-
-
-def _parsed(column: Column) -> pl.Expr:
-    text = pl.col(column.name)
-    if column.default is not None:
-        text = text.fill_null(str(column.default))
-    if column.kind == "loose_date":
-        text = text.str.replace(r"^(\d{4})$", "$1-07-01").str.replace(r"^(\d{4}-\d\d)$", "$1-15")
-    if column.dtype == pl.Date:
-        return text.str.to_date("%Y-%m-%d", strict=False)
-    if column.kind == "boolean":
-        return text.str.to_lowercase().replace_strict({"true": True, "false": False}, default=None)
-    if column.kind == "rating":
-        return pl.when(text.is_in(list(NOTCHES))).then(text)
-    return text.cast(column.dtype, strict=False)
+    faults = Faults(cells.frame)
+    rows = typed(cells, columns, grid.separator, faults, job)
+    rows = rows.with_columns(
+        *(pl.lit(None, column.dtype).alias(column.name) for column in declared if column.name not in rows)
+    ).with_columns(source_file=pl.lit(job.name), source_row=ROW)
+    if feed.name == "transition_matrices" and "probability" not in {*job.source.units, *cells.units}:
+        rows = as_fractions(rows, job)
+    check_values(rows, cells, columns, faults, job)
+    rows = rows.select(pl.selectors.by_name(*(column.name for column in declared), *extras))
+    check_rules(rows, faults, job)
+    if feed.name == "ratings":
+        rows = last_actions(rows.filter(~faults.bad), job)
+    else:
+        copies = surplus_copies(rows, faults, job)
+        rows = leave_out(rows.filter(~faults.bad), copies.filter(~faults.bad), "identical to another", job)
+    return Reading(job, rows, faults.frame(), int(faults.bad.sum()))

@@ -1,0 +1,61 @@
+"""A feed's rows from its files' rows, and back."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from warehouse.feed import Feed
+from warehouse.loading.overlap import merged
+from warehouse.loading.rating_actions import rating_actions
+from warehouse.loading.tables import held_table
+from warehouse.reading.checks import with_defaults
+from warehouse.settings import Settings
+from warehouse.store import Snapshot
+
+
+@dataclass(frozen=True)
+class Combined:
+    """``held`` keeps what ``rows`` does not show of the files; ``incomplete`` rows wait for another file."""
+
+    rows: pl.DataFrame
+    held: pl.DataFrame
+    overridden: pl.DataFrame
+    incomplete: pl.DataFrame
+    notes: list[str]
+
+
+def combine(file_rows: pl.DataFrame, feed: Feed, settings: Settings) -> Combined:
+    """The result depends on the rows and the files' names alone, not on their order or times."""
+    most = settings.reading.max_recorded_rows
+    extras = sorted(set(file_rows.columns) - set(held_table(feed).names))
+    filled = [name for name in extras if file_rows[name].count()]
+    file_rows = file_rows.select(pl.selectors.by_name(*held_table(feed).names, *filled))
+    if feed.name == "ratings":
+        rows, overridden, notes = rating_actions(file_rows, feed, most)
+        held = file_rows
+    else:
+        rows, overridden, shared = merged(file_rows, feed.key, feed, most)
+        gaps = [
+            file_rows[c.name].is_null()
+            for c in feed.columns
+            if not c.nullable and file_rows[c.name].has_nulls()
+        ]
+        held, notes = file_rows.filter(pl.any_horizontal(shared, *gaps)), []
+    rows, incomplete = with_defaults(rows, feed), rows.clear()
+    if lacking := [
+        column.name for column in feed.columns if column.required and rows[column.name].has_nulls()
+    ]:
+        rows, incomplete = rows.drop_nulls(lacking), rows.filter(pl.any_horizontal(pl.col(lacking).is_null()))
+        notes.append(f"{incomplete.height:,} rows are left out until other files give {', '.join(lacking)}")
+    if overridden.height:
+        count = f"{overridden.height:,}" + (" or more" if overridden.height == most else "")
+        notes.append(f"{count} values are overridden by files later by name; see overridden_values")
+    return Combined(rows, held, overridden, incomplete, notes)
+
+
+def stored_file_rows(snapshot: Snapshot, feed: Feed) -> pl.DataFrame:
+    """The rows that the published feed was combined from."""
+    held, rows = snapshot.read(held_table(feed)), snapshot.read(feed)
+    if held.height:
+        rows = rows.join(held, on=feed.key, how="anti", nulls_equal=True)
+    return pl.concat([held, rows], how="diagonal")

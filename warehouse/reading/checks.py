@@ -1,0 +1,100 @@
+"""What a file's typed rows must satisfy: the declared ranges and rules, plausible units and distinct keys."""
+
+import polars as pl
+
+from warehouse.contract import repeated, value_checks
+from warehouse.feed import Feed, RowRule
+from warehouse.reading.faults import Faults
+from warehouse.reading.job import ROW, Job, Unreadable, in_source
+from warehouse.reading.layouts import Cells
+from warehouse.reading.layouts.body import SURPLUS
+from warehouse.table import Column
+
+# A column whose every value is below this was most likely given as fractions.
+_SUSPICIOUSLY_SMALL = {"percent": 0.2, "per 100": 1.5}
+
+
+def with_defaults(rows: pl.DataFrame, feed: Feed) -> pl.DataFrame:
+    return rows.with_columns(
+        pl.col(c.name).fill_null(c.default) for c in feed.columns if c.default is not None
+    )
+
+
+def check_values(rows: pl.DataFrame, cells: Cells, columns: list[Column], faults: Faults, job: Job) -> None:
+    if SURPLUS in rows:
+        faults.add(
+            rows[SURPLUS].is_not_null(),
+            SURPLUS,
+            "stands beyond the last heading; put quotation marks around any cell that holds the separator",
+        )
+    for column in columns:
+        values = rows[column.name]
+        if column.required and values.has_nulls() and column.name not in cells.may_lack:
+            faults.add(values.is_null(), column.name, "needs a value; fill it in, or remove the row")
+        for demand, test in value_checks(column):
+            remedy = "correct it"
+            if column.unit == "fraction" and "at most" in demand:
+                remedy = "if the column is in percent, " + in_source(
+                    f'units = {{ {column.name} = "percent" }}'
+                )
+            faults.add(~values.to_frame().select(test).to_series(), column.name, f"{demand}; {remedy}")
+    if "rating" in cells.may_lack:
+        nothing = rows["rating"].is_null() & rows["outlook"].is_null()
+        faults.add(nothing, "rating", "needs a value; fill it in, or remove the row")
+    _refuse_fractions(rows, cells, columns, job)
+
+
+def check_rules(rows: pl.DataFrame, faults: Faults, job: Job) -> None:
+    """A row that already has a fault is spared: a rule over a cell that was not read says nothing."""
+    if rules := [rule for rule in job.feed.rules if isinstance(rule, RowRule)]:
+        whole, sound = with_defaults(rows, job.feed), ~faults.bad
+        for rule in rules:
+            faults.add(
+                whole.with_columns(rule.broken.alias("#broken"))["#broken"] & sound, rule.column, rule.reason
+            )
+
+
+def _refuse_fractions(rows: pl.DataFrame, cells: Cells, columns: list[Column], job: Job) -> None:
+    groups: dict[str, list[Column]] = {}
+    for column in columns:
+        if column.unit in _SUSPICIOUSLY_SMALL:
+            groups.setdefault(column.name.rstrip("0123456789"), []).append(column)  # the betas go together
+    for group in groups.values():
+        names = [column.name for column in group]
+        largest, name = max((rows.select(pl.col(name).abs().max()).item() or 0, name) for name in names)
+        stated = set(names) & {*job.source.units, *cells.units, *cells.fixed}
+        bound = _SUSPICIOUSLY_SMALL[group[0].unit]
+        if 0 < largest < bound and not stated and not cells.frame[name].str.contains("%|bp").any():
+            at = rows[name].abs().arg_max() or 0
+            setting = in_source("units = { " + ", ".join(f'{name} = "fraction"' for name in names) + " }")
+            reason = (
+                f"is the column's largest value, so it seems to hold fractions where {group[0].unit} is due; "
+                f'{setting}, or "percent" if the values really are so small'
+            )
+            raise Unreadable(reason, rows[ROW][at], name, cells.frame[name][at])
+
+
+def surplus_copies(rows: pl.DataFrame, faults: Faults, job: Job) -> pl.Series:
+    """Marks each repeat of an identical row. Rows that share a key and differ are faults, all of them."""
+    key = list(job.feed.key)
+    copies = repeated(rows, key)
+    if not copies.any():
+        return copies
+    places = (copies & ~faults.bad).arg_true()
+    values = [name for name in rows.columns if name not in (*key, "source_file", "source_row")]
+    shared = with_defaults(rows[places], job.feed)
+    reasons = pl.repeat(None, rows.height, dtype=pl.String, eager=True)
+    for name in values:
+        differs = pl.col(name).ne_missing(pl.col(name).first())
+        other = (
+            pl.when(differs)
+            .then(pl.col("source_row").first())
+            .otherwise(pl.col("source_row").filter(differs).first())
+        )
+        text = pl.format(
+            f"differs from row {{}}, which has the same {', '.join(key)}; remove one of them", other.over(key)
+        )
+        found = reasons.clone().scatter(places, shared.select(text).to_series())
+        faults.add(found.is_not_null() & ~faults.bad, name, found)
+    later = shared.select(~pl.struct(key).is_first_distinct()).to_series()
+    return pl.repeat(False, rows.height, eager=True).scatter(places, later) & ~faults.bad

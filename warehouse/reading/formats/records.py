@@ -1,0 +1,89 @@
+"""Formats that name their own columns: Parquet and JSON Lines. The names stand as row 0."""
+
+import io
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from warehouse.reading.formats.grid import Grid, from_rows, number_text, numbered
+from warehouse.reading.job import ROW, Job, Unreadable
+
+_BYTES_A_CELL = 16
+
+
+def parquet_grid(data: bytes, job: Job, name: str) -> Grid:
+    try:
+        scan = pl.scan_parquet(io.BytesIO(data))
+        width = len(scan.collect_schema())
+        job.limit("max_columns", width, f"has {width:,} columns")
+        megabytes = scan.select(pl.len()).collect().item() * width * _BYTES_A_CELL / 1e6
+        job.limit("max_unpacked_mb", megabytes, f"unpacks to about {megabytes:,.0f} MB")
+        frame = scan.collect()
+        texts = pl.DataFrame(map(_text, frame))
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        raise Unreadable(f"is a damaged Parquet file ({error}); export it again") from None
+    header = pl.DataFrame({column: [column] for column in texts.columns})
+    return Grid(numbered(pl.concat([header, texts]), first=0), name, {"format": "Parquet"})
+
+
+def _text(series: pl.Series) -> pl.Series:
+    if series.dtype.is_float() or series.dtype.is_decimal():
+        return number_text(series)
+    if series.dtype.is_nested() or series.dtype in (pl.Duration, pl.Object):
+        return pl.Series(series.name, [None if v is None else repr(v) for v in series.to_list()], pl.String)
+    return series.cast(pl.String)
+
+
+def json_grid(data: bytes, job: Job, name: str, facts: dict[str, str]) -> Grid:
+    places: dict[str, None] = {}
+    numbers = [0]
+
+    def rows() -> Iterator[list[str | None]]:
+        for number, record in _records(data):
+            if not isinstance(record, dict):
+                raise Unreadable("is not a JSON object; write one {...} record a line", number)
+            places.update(dict.fromkeys(record))
+            job.limit("max_columns", len(places), "has too many columns", number)
+            numbers.append(number)
+            yield [_cell(record.get(key)) for key in places]
+
+    try:
+        body = from_rows(rows())
+        cells = pl.concat([from_rows([list(places)]), body], how="diagonal")
+    except UnicodeEncodeError:
+        raise Unreadable("holds half of a \\u escape pair; export it again") from None
+    return Grid(
+        numbered(cells).with_columns(pl.Series(ROW, numbers)), name, {"format": "JSON Lines", **facts}
+    )
+
+
+def _records(data: bytes) -> Iterator[tuple[int, Any]]:
+    if data.lstrip().startswith(b"["):
+        yield from enumerate(_parsed(data, None), 1)
+    else:
+        yield from ((n, _parsed(line, n)) for n, line in enumerate(data.splitlines(), 1) if line.strip())
+
+
+def _parsed(text: bytes, row: int | None) -> Any:
+    try:
+        return _DECODER.decode(text.decode())
+    except (ValueError, RecursionError) as error:
+        raise Unreadable(f"is not valid JSON ({error}); write one complete record a line", row) from None
+
+
+def _record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        raise ValueError("a name stands twice in one record")
+    return record
+
+
+def _cell(value: Any) -> str | None:
+    return value if value is None or isinstance(value, str) else json.dumps(value)
+
+
+_DECODER = json.JSONDecoder(
+    object_pairs_hook=_record, parse_int=str, parse_float=lambda text: text.removesuffix(".0")
+)

@@ -1,0 +1,75 @@
+"""The sheets of xlsx and xls workbooks."""
+
+import zipfile
+from decimal import Decimal
+
+import polars as pl
+
+from warehouse.reading.formats.cell_styles import Styled, styled_cells
+from warehouse.reading.formats.grid import Grid, number_text, numbered
+from warehouse.reading.job import Job, Unreadable, in_source
+
+_BYTES_A_CELL = 32
+
+
+def workbook_grids(data: bytes, job: Job, archive: zipfile.ZipFile | None) -> list[Grid]:
+    import fastexcel
+
+    try:
+        book = fastexcel.read_excel(data)
+        grids = []
+        for name in chosen(book.sheet_names, job):
+            styled = styled_cells(archive, name) if archive else Styled()
+            megabytes = styled.area * _BYTES_A_CELL / 1e6
+            job.limit("max_unpacked_mb", megabytes, f"sheet {name!r} spans {styled.area:,} cells")
+            sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            job.limit("max_columns", sheet.width, f"sheet {name!r} has {sheet.width:,} columns")
+            # As text, the library rounds numbers to nine decimals; so they are read again as numbers.
+            numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
+            columns = [
+                _as_shown(text, number, styled, column.absolute_index)
+                for text, number, column in zip(
+                    sheet.to_polars(), numbers, sheet.selected_columns, strict=True
+                )
+            ]
+            facts = {"format": "workbook", "sheet": name}
+            grids.append(
+                Grid(numbered(pl.DataFrame(columns)), name, facts, hidden=sheet.visible != "visible")
+            )
+    except (fastexcel.FastExcelError, KeyError, SyntaxError) as error:
+        cause = str(error).partition("\n")[0]
+        raise Unreadable(
+            f"is not a workbook that can be opened ({cause}); save it again as xlsx, without a password"
+        ) from None
+    return grids
+
+
+def chosen(names: list[str], job: Job) -> list[str]:
+    """The sheet that the source names, else all of them."""
+    if job.source.sheet is None:
+        return names
+    named = [name for name in names if name.strip().lower() == job.source.sheet.strip().lower()]
+    if not named:
+        raise Unreadable(
+            f"has no sheet {job.source.sheet!r}, only {', '.join(map(repr, names))}; {in_source('sheet')}"
+        )
+    return named
+
+
+def _as_shown(text: pl.Series, number: pl.Series, styled: Styled, column: int) -> pl.Series:
+    """A column's cells, with what its formats add: 5% is not 0.05, nor is 007 seven."""
+    numeric = number.is_not_null() & text.str.contains(r"^-?[\d.]+$")
+    cells = number_text(number).zip_with(numeric.fill_null(False), text)
+    if not (marks := styled.marks.get(column)):
+        return cells
+    shown = cells.to_list()
+    for row, mark in marks.items():
+        if row >= len(shown):
+            continue
+        if mark.startswith("#"):
+            shown[row] = mark
+        elif numeric[row] and mark == "%":
+            shown[row] = f"{Decimal(shown[row]).scaleb(2):f}%"
+        elif numeric[row] and shown[row].isdigit():
+            shown[row] = shown[row].zfill(len(mark))
+    return pl.Series(text.name, shown, pl.String)

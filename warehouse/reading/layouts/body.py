@@ -1,0 +1,177 @@
+"""The table within a sheet: below its titles and header, above its footer, without empty rows."""
+
+import re
+from dataclasses import dataclass
+
+import polars as pl
+
+from warehouse.reading.formats.grid import Grid, listed
+from warehouse.reading.job import ROW, Job, Unreadable, in_source
+from warehouse.reading.layouts.headings import meaning
+from warehouse.reading.values.numbers import readings, tenor_years
+from warehouse.reading.values.text import mapped, squeezed, tidy
+
+# The column that holds a row's first cell beyond the header's last.
+SURPLUS = "#surplus"
+
+_FOOTER_ROWS = 30
+_NOTE = re.compile(
+    r"[#*©`]|\(c\)|(data )?(source|note|disclaimer|copyright)s?\b|end of |\(?\d+ (rows|records)", re.I
+)
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt:?|average:?|count:?", re.I)
+
+
+@dataclass(frozen=True)
+class Body:
+    """``cells`` has the row numbers and a column for each heading; ``renamed`` has the old names."""
+
+    cells: pl.DataFrame
+    renamed: dict[str, str]
+
+    @property
+    def headings(self) -> list[str]:
+        return [name for name in self.cells.columns if name not in (ROW, SURPLUS)]
+
+
+def header_of(grid: Grid, job: Job) -> tuple[int, list[str]]:
+    """The row that names the most of the feed's columns, or the one that the source gives."""
+    if job.source.header_row and grid.cells[ROW][0] > 0:
+        found = listed(grid.cells.filter(pl.col(ROW) == job.source.header_row))
+        if not found:
+            raise Unreadable(f"has no row {job.source.header_row}; {in_source('header_row')}")
+        return found[0]
+    if grid.top[0][0] == 0:
+        return grid.top[0]
+    renames = {squeezed(old): new for old, new in job.source.rename.items()}
+    best, most = grid.top[0], (0, 0)
+    for number, cells in grid.top:
+        words = [renames.get(squeezed(cell), cell) if renames else cell for cell in cells if cell]
+        known = {meant.column for word in words if (meant := meaning(word, job.feed))}
+        if most[0] and not known:
+            continue
+        if job.feed.name == "yield_curves":
+            known |= {word for word in words if tenor_years(word)}
+        score = (len(known), sum(not word[0].isdigit() for word in words))
+        if score > most:
+            best, most = (number, cells), score
+        if known.issuperset(job.feed.key):
+            break
+    return best
+
+
+def body_of(grid: Grid, header: tuple[int, list[str]], job: Job) -> Body:
+    number, headings = header
+    if number:
+        job.facts["header row"] = str(number)
+    start = int(grid.cells[ROW].search_sorted(number)) + 1
+    cells = _without_footer(without_empty_rows(grid.cells.slice(start)), job)
+    first = next((n for n, heading in enumerate(headings) if heading), 0)
+    if (cells[str(first)] == headings[first]).any():
+        again = pl.all_horizontal(
+            pl.col(str(n)).str.strip_chars().eq_missing(h) for n, h in enumerate(headings) if h
+        )
+        cells = leave_out(cells, again, "repeats of the header", job)
+    last = max((n for n, heading in enumerate(headings) if heading), default=0)
+    _mind_short_rows(grid, cells, last + 1, job)
+    body = _named(
+        cells, [tidy(heading) for heading in headings], last if grid.separator else len(headings), job
+    )
+    return _as_the_source_says(body, job)
+
+
+def without_empty_rows(cells: pl.DataFrame) -> pl.DataFrame:
+    first = cells[:, 1]
+    if not (first.has_nulls() or (first < "!").any() or (first.str.len_bytes() == 2).any()):
+        return cells
+    return cells.filter(pl.any_horizontal(pl.exclude(ROW).str.contains(r"\S")))
+
+
+def leave_out(cells: pl.DataFrame, unwanted: pl.Expr | pl.Series, cause: str, job: Job) -> pl.DataFrame:
+    kept = cells.filter(~unwanted.fill_null(False))
+    if kept.height < cells.height:
+        job.left_out[cause] += cells.height - kept.height
+    return kept
+
+
+def _without_footer(cells: pl.DataFrame, job: Job) -> pl.DataFrame:
+    """Only what cannot be a damaged record is a footer: a total, a note, or lone text below a gap."""
+    tail = listed(cells.tail(_FOOTER_ROWS))
+    end = len(tail)
+    for n in reversed(range(len(tail))):
+        number, row = tail[n]
+        label, *rest = [cell for cell in row if cell] or [""]
+        if _TOTAL.fullmatch(label) and all(map(readings, rest)):
+            if label in cells.head(cells.height - len(tail) + n)[str(row.index(label))]:
+                break  # a firm called Total
+            end = n
+        elif (
+            (_NOTE.match(label) or label.endswith(":"))
+            and not any(map(readings, rest))
+            and (not rest or ":" in label)
+        ):
+            end = n
+        elif rest:
+            break
+        elif len(label.split()) > 4 or ": " in label or (n and number > tail[n - 1][0] + 1 and " " in label):
+            end = n
+    if end < len(tail):
+        job.left_out[f"footer, from row {tail[end][0]}"] += len(tail) - end
+    return cells.head(cells.height - len(tail) + end)
+
+
+def _mind_short_rows(grid: Grid, cells: pl.DataFrame, width: int, job: Job) -> None:
+    if grid.widths is None:
+        return
+    short = cells[ROW].filter(grid.widths.gather(cells[ROW] - 1) < width)
+    if len(short) == 1 < cells.height and short[0] == grid.cells.height and grid.ends_in_mid_line:
+        raise Unreadable(
+            "ends in the middle of a row, so it seems cut off; copy or export it again", short[0]
+        )
+    if len(short):
+        job.warn(
+            f"has {len(short):,} rows with fewer cells than the header, the first being row {short[0]}; "
+            "their last columns were read as empty"
+        )
+
+
+def _named(cells: pl.DataFrame, headings: list[str], last: int, job: Job) -> Body:
+    columns, surplus = {ROW: cells[ROW]}, []
+    for n, heading in enumerate(headings):
+        series = cells[str(n)]
+        if heading in columns and heading != ROW and columns[heading].equals(series):
+            continue
+        if heading in columns and (meaning(heading, job.feed) or job.feed.extra or tenor_years(heading)):
+            raise Unreadable(f"has two columns called {heading!r}; rename or remove one")
+        if heading and heading != SURPLUS:
+            columns[heading if heading not in columns else f"{heading} ({n + 1})"] = series
+        elif n > last:
+            surplus.append(pl.col(str(n)).str.strip_chars().replace("", None))
+        elif series.str.contains(r"\S").any():
+            columns[f"Unnamed: {n}"] = series
+    if surplus:
+        columns[SURPLUS] = cells.select(pl.coalesce(surplus)).to_series()
+    return Body(pl.DataFrame(columns), {})
+
+
+def _as_the_source_says(body: Body, job: Job) -> Body:
+    source, cells = job.source, body.cells
+    headings = {squeezed(heading): heading for heading in body.headings} | {h: h for h in body.headings}
+
+    def found(name: str) -> str | None:
+        return headings.get(name) or headings.get(squeezed(name))
+
+    for name, values in source.keep.items():
+        if not (heading := found(name)):
+            raise Unreadable(f"has no column {name!r} to keep rows by; correct keep in its source mapping")
+        wanted = mapped(cells[heading], lambda text: tidy(text).lower()).is_in([v.lower() for v in values])
+        cells = leave_out(cells, ~wanted.fill_null(False), f"with another {heading}", job)
+    renames = {heading: new for old, new in source.rename.items() if (heading := found(old))}
+    if absent := [old for old in source.rename if not found(old)]:
+        job.warn(f"has no column {', '.join(map(repr, absent))} to rename")
+    if len(set(renames.values())) < len(renames):
+        raise Unreadable("has two columns renamed alike; correct rename in its source mapping")
+    displaced = [heading for heading in body.headings if heading in renames.values()]
+    unwanted = [
+        heading for heading in (*map(found, source.ignore), *displaced) if heading and heading not in renames
+    ]
+    return Body(cells.drop(set(unwanted)).rename(renames), {new: old for old, new in renames.items()})
