@@ -1,7 +1,11 @@
+import os
+import shutil
+
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
-from tests.support import Mill
+from tests.support import Mill, creditmill
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -10,3 +14,31 @@ settings.load_profile("seeded")
 @pytest.fixture
 def mill(tmp_path):
     return Mill(tmp_path / "workspace")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The finished demo workspace, made once for all test processes. Change only copies of it."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
+    with FileLock(shared / "demo.lock"):
+        if not (shared / "demo.txt").exists():
+            done = creditmill("demo", shared / "demo")
+            assert done.returncode == 0, done.stderr
+            (shared / "demo.txt").write_text(done.stdout, encoding="utf-8")
+    mill = Mill(shared / "demo")
+    mill.printed = (shared / "demo.txt").read_text(encoding="utf-8")
+    return mill
+
+
+@pytest.fixture
+def demo_copy(demo, tmp_path):
+    return Mill(shutil.copytree(demo.root, tmp_path / "copy"))
+
+
+@pytest.fixture
+def unrun_demo(demo, tmp_path):
+    """The demo's files and settings, with nothing run."""
+    shutil.copytree(demo.root / "inbox", tmp_path / "unrun" / "inbox")
+    shutil.copy(demo.root / "creditmill.toml", tmp_path / "unrun")
+    return Mill(tmp_path / "unrun")

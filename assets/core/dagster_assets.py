@@ -1,5 +1,6 @@
 """The Dagster asset of a feed, and of a step."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -172,7 +173,9 @@ def _summary(done: Outcome, days: Sequence[date]) -> str:
 
 
 def _tell(context: dg.AssetExecutionContext, line: str, notes: Sequence[str]) -> None:
-    shown = list(notes[:_MOST_NOTES])
+    # Over a range of dates, a note recurs with other counts; the latest stands for them all.
+    notes = list({re.sub(r"\b\d[\d,.-]*\b", "", note): note for note in notes}.values())
+    shown = notes[:_MOST_NOTES]
     if len(notes) > len(shown):
         shown.append(f"and {len(notes) - len(shown):,} more notes, kept in the warehouse")
     text = "\n  ".join([line, *shown])

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from assets.core.progress import say
-from orchestration.cli import check, init, query, run, status, ui
+from orchestration.cli import check, demo, init, query, run, status, ui
 from warehouse.errors import CreditmillError, UsageError
 
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
+    demo.demo,
     init.init,
     run.run,
     run.backfill,

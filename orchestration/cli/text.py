@@ -16,7 +16,7 @@ def program() -> str:
     return shlex.quote(min(str(script), os.path.join(".", os.path.relpath(script)), key=len))  # noqa: PTH118
 
 
-def aligned(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def aligned(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> str:
     """Whole numbers stand to the right, with separators; a missing value is blank."""
     table = [header, *rows]
     texts = [
@@ -26,4 +26,6 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     columns = range(len(header))
     widths = [max(len(row[n]) for row in texts) for n in columns]
     sides = [">" if isinstance(table[-1][n], int | float) else "<" for n in columns]
-    return "\n".join("  ".join(f"{row[n]:{sides[n]}{widths[n]}}" for n in columns).rstrip() for row in texts)
+    return "\n".join(
+        indent + "  ".join(f"{row[n]:{sides[n]}{widths[n]}}" for n in columns).rstrip() for row in texts
+    )

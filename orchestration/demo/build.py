@@ -1,0 +1,37 @@
+"""Write the demo's files."""
+
+from pathlib import Path
+
+from orchestration.demo import bonds, insurers, ratings, ruin, step_up, world
+from warehouse.settings import SETTINGS_FILE
+
+_SETTINGS = f"""\
+# A demo workspace. Its data is simulated, but for the bond terms and rating actions of Deutsche Telekom and
+# France Telecom, which are from Tables 1 and A1 of Lando and Mortensen, "On the pricing of step-up bonds in
+# the European telecom sector". `creditmill init` writes a file that lists every setting.
+
+[workspace]
+simulated = true
+
+[calendar]
+start = {world.CALENDAR_START}
+end = {world.AS_OF}
+"""
+
+
+def write_demo(folder: Path) -> None:
+    """Settings that the user has edited since an earlier demo are kept."""
+    subjects = {"insurers": insurers, "step_up": step_up, "ratings": ratings, "bonds": bonds, "ruin": ruin}
+    samples: dict[str, world.Sample] = {name: module.sample() for name, module in subjects.items()}
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / SETTINGS_FILE).exists():
+        sections = [
+            _SETTINGS,
+            *(sample.settings.strip() + "\n" for sample in samples.values() if sample.settings),
+        ]
+        (folder / SETTINGS_FILE).write_text("\n".join(sections), encoding="utf-8")
+    for subject, sample in samples.items():
+        for feed, rows in sample.feeds.items():
+            path = folder / "inbox" / feed / f"simulated_{subject}.csv"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(rows.write_csv(), encoding="utf-8")
