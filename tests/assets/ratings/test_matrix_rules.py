@@ -20,7 +20,7 @@ def load(root, cells):
         ("A,BBB,0.05, A,D,0.01,", "less than 0.5"),
         ("A,A,0.9, A,BBB,0.05,", "without default"),
         ("A,A,0.9, A,D,0.01, A,A,0.9,2001-01-01", "without default"),
-        ("A,A,0.9, A,D,0.01, A2,A,0.9, A2,D,0.01,", "same notch"),
+        ("BBB,BBB,0.9, BBB,D,0.01, Baa2,BBB,0.9, Baa2,D,0.01,", "same notch"),
     ],
 )
 def test_a_matrix_that_would_be_misread_is_rejected(tmp_path, cells, message):

@@ -27,10 +27,7 @@ def assert_same_results(one, other):
 
 
 def test_the_worked_case_through_the_feed(tmp_path):
-    settled = [
-        row for row in worked_case.ACTIONS if row[1:] not in {("2002-02-02", "B"), ("2002-03-31", "NR")}
-    ]
-    rows = "".join(f"{issuer},sp,{day},{rating}\n" for issuer, day, rating in settled)
+    rows = "".join(f"{issuer},sp,{day},{rating}\n" for issuer, day, rating in worked_case.ACTIONS)
     mill = Mill(tmp_path).write(ratings="issuer_id,agency,date,rating\n" + rows)
     mill.run("ratings", worked_case.AS_OF)
     expected = 100 * np.vstack([worked_case.COHORT_MATRIX, expm(worked_case.GENERATOR)[:2]])
