@@ -11,16 +11,17 @@ from sqlalchemy.exc import DBAPIError
 
 from assets.core import registry
 from assets.core.dagster_assets import CONTRACT
-from assets.core.health import spans, stale_partitions
-from assets.core.partitions import partition_key
+from assets.core.health import is_current, spans, stale_partitions
+from assets.core.partitions import partition_key, partitions
 from assets.core.progress import say
 from assets.core.step import Step
 from assets.core.workspace import Workspace
+from orchestration.event_log import quick_event_log
 from orchestration.jobs import DAILY_JOB, FEEDS_JOB, MONTHLY_JOB, asset_definitions
 from orchestration.journal import RUN_TAG, Journal
 from warehouse.dates import days_between, latest_month_end, month_ends_between
 from warehouse.errors import CreditmillError, UsageError
-from warehouse.loading.inbox import feed_files
+from warehouse.loading.inbox import feed_files, inbox_warnings
 from warehouse.settings import Settings
 from warehouse.store.records import LOADS
 from warehouse.store.retention import collect
@@ -56,10 +57,11 @@ class Night:
                 self.journal.remark(
                     f"monthly results: skipped; no month has ended since calendar.start, {start}"
                 )
-            self._publish(monthly, months, force=force)
-            self._publish(
-                [step for step in ready if step.daily], days_between(self._first, self._last), force=force
-            )
+            daily = [step for step in ready if step.daily]
+            for steps, days in ((monthly, months), (daily, days_between(self._first, self._last))):
+                if days:
+                    due = [step for step in steps if force or not self._is_settled(step, days)]
+                    self._publish(due, days, force=force)
 
     def refresh(self) -> None:
         """Publish the stale partitions again, and no others."""
@@ -79,7 +81,7 @@ class Night:
 
     @contextmanager
     def _loaded(self) -> Iterator[None]:
-        with self.journal.kept(self._instance):
+        with self.journal.kept(self._instance), quick_event_log():
             self._load_feeds()
             yield
             self.journal.record()
@@ -96,6 +98,10 @@ class Night:
             if (feed.name in wanted or not self._families)
             and (feed.name in seen or feed_files(root, feed.name))
         ]
+        for warning in inbox_warnings(
+            root, [feed.name for feed in registry.feeds()], self._workspace.settings
+        ):
+            self.journal.remark(f"warning: {warning}")
         self._execute(FEEDS_JOB, names, {"as_of": str(self._last)}, {})
 
     def _ready_steps(self) -> list[Step]:
@@ -110,8 +116,21 @@ class Night:
                     self.journal.remark(f"{name}: skipped; it needs {need}")
         return [step for step, need in lacking.items() if not need]
 
+    def _is_settled(self, step: Step, days: Sequence[date]) -> bool:
+        """Whether the partitions are current, and Dagster knows it. Leaving them out keeps quiet nights quick."""
+        settings = self._workspace.settings
+        if not is_current(step, self._workspace.store.snapshot(), settings, days):
+            return False
+        keys = [partition_key(day, daily=step.daily) for day in days]
+        definition = partitions(settings, daily=step.daily)
+        statuses = self._instance.get_status_by_partition(dg.AssetKey(step.name), keys, definition) or {}
+        if not all(getattr(statuses.get(key), "value", None) == "MATERIALIZED" for key in keys):
+            return False
+        say(f"{step.name}: unchanged as of {days[-1]}")
+        return True
+
     def _publish(self, steps: Sequence[Step], days: Sequence[date], **config: bool) -> None:
-        if not steps or not days:
+        if not steps:
             return
         daily = steps[0].daily
         first, last = (partition_key(day, daily=daily) for day in (days[0], days[-1]))

@@ -18,6 +18,7 @@ from assets.core.step import Step
 from assets.core.workspace import Workspace
 from warehouse.dates import month_end
 from warehouse.loading import load_feed
+from warehouse.settings import Settings
 from warehouse.store import Snapshot
 from warehouse.store.preview import PreviewStore
 from warehouse.store.records import ALERTS, LOADS, PARTITIONS, RUNS
@@ -95,6 +96,11 @@ def stale_partitions(step: Step, snapshot: Snapshot, workspace: Workspace) -> li
         if settings.calendar.start <= day <= settings.last_day()
         and inputs.basis(day).fingerprint != fingerprint
     ]
+
+
+def is_current(step: Step, snapshot: Snapshot, settings: Settings, days: Sequence[date]) -> bool:
+    published, inputs = published_fingerprints(step, snapshot), Inputs(step, snapshot, settings)
+    return all(day in published and published[day] == inputs.basis(day).fingerprint for day in days)
 
 
 def latest_partition(workspace: Workspace) -> date | None:

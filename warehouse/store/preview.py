@@ -18,13 +18,13 @@ class PreviewStore(Store):
     def __init__(self, store: Store, scratch: Path) -> None:
         super().__init__(store.root, store.tables, simulated=store.simulated)
         self._scratch = scratch
-        self._state = store.snapshot()
+        self._seen = store.snapshot()
 
     def lock(self, name: str) -> FileLock:
         return FileLock(self._scratch / name)
 
     def snapshot(self) -> Snapshot:
-        return self._state
+        return self._seen
 
     def publish(
         self, parts: Sequence[Part] = (), records: Mapping[Table, pl.DataFrame] | None = None
@@ -37,4 +37,4 @@ class PreviewStore(Store):
                     part.table.conform(part.rows).write_parquet(file)
                 entry["path"] = str(path)
         for table, rows in {FILES: FILES.frame(entries), **(records or {})}.items():
-            self._state = self._state.updated(table, rows)
+            self._seen = self._seen.updated(table, rows)

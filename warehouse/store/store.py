@@ -1,6 +1,7 @@
 """Atomic publishing: write new files, then swap in an edited copy of the catalogue."""
 
 import json
+import os
 import shutil
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,6 +23,9 @@ from warehouse.store.records import FILES, RECORDS
 from warehouse.store.snapshot import Snapshot
 from warehouse.table import Table
 
+_HEADER_BYTES = 3 * 4096  # DuckDB counts its checkpoints here, which tells apart files of the same instant
+_last_read: tuple[object, tuple[str, Snapshot]] | None = None
+
 
 @dataclass(frozen=True)
 class Part:
@@ -41,17 +45,13 @@ class Store:
         self.simulated = simulated
         self.path = self.root / "warehouse.duckdb"
         self._signature = catalogue.link_signature(self.root, self.tables, simulated)
-        self._cached: tuple[tuple[int, int, int], Snapshot] | None = None
 
     def open(self) -> None:
         """Create the catalogue, or relink its views if the workspace has moved or the release is new."""
         if "?" in str(self.root):
             raise CreditmillError(f"DuckDB cannot write under {self.root}; rename the folder without the '?'")
-        if self.path.exists():
-            with self.connect() as connection:
-                if catalogue.info(connection, self.path)["linked_as"] == self._signature:
-                    return
-        self.publish()
+        if not self.path.exists() or self._state()[0] != self._signature:
+            self.publish()
 
     def connect(self) -> Connection:
         """A read-only connection to the warehouse as it is now."""
@@ -65,14 +65,20 @@ class Store:
         return FileLock(self.root / ".locks" / name)
 
     def snapshot(self) -> Snapshot:
-        stat = self.path.stat()
-        identity = (stat.st_ino, stat.st_mtime_ns, stat.st_ctime_ns)
-        if self._cached is None or self._cached[0] != identity:
+        return self._state()[1]
+
+    def _state(self) -> tuple[str, Snapshot]:
+        """What the views were linked for, and the records; read again only when the file is another."""
+        global _last_read
+        with self.path.open("rb") as file:
+            stat = os.fstat(file.fileno())
+            identity = (self.path, stat.st_ino, stat.st_mtime_ns, file.read(_HEADER_BYTES))
+        if (known := _last_read) is None or known[0] != identity:
             with self.connect() as connection:
-                catalogue.info(connection, self.path)
+                linked_as = catalogue.info(connection, self.path)["linked_as"]
                 records = {t.name: pl.DataFrame(connection.sql(catalogue.current(t))) for t in RECORDS}
-            self._cached = (identity, Snapshot(self.root, records))
-        return self._cached[1]
+            known = _last_read = (identity, (linked_as, Snapshot(self.root, records)))
+        return known[1]
 
     def publish(
         self, parts: Sequence[Part] = (), records: Mapping[Table, pl.DataFrame] | None = None
