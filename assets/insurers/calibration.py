@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from threadpoolctl import threadpool_limits
 
 from assets.insurers.calibration_tables import (
     PD_COEFFICIENTS,
@@ -99,7 +100,9 @@ def calibrated(panel: InsurerPanel, settings: PdSettings, **arguments: Any) -> C
     covariates = described(panel)
     names = covariates.filter(status="ok")["covariate"].to_list()
     factored, chosen = panel.factored(names), options(settings, names, panel.countries)
-    fits = {risk.name.lower(): calibrate(factored, risk, chosen, **arguments) for risk in Risk}
+    # The matrix products are too small to gain from threads, which stall when the machine is busy.
+    with threadpool_limits(1, "blas"):
+        fits = {risk.name.lower(): calibrate(factored, risk, chosen, **arguments) for risk in Risk}
     return Calibration(settings.method, covariates, [INTERCEPT, *names], fits)
 
 

@@ -42,7 +42,7 @@ class Treatment:
 
 @dataclass(frozen=True)
 class FirmCovariate:
-    """By row: ``raw`` has NaN where missing; the treated ``values`` are ``own`` plus the month's ``shift``."""
+    """By row: ``raw`` has NaN where missing; the treated ``values`` are ``own`` + the month's ``shift``."""
 
     raw: Floats
     values: Floats

@@ -81,17 +81,25 @@ class Panel:
 
     def scales(self) -> Floats:
         """Each covariate's standard deviation over the rows, and 1 for the intercept."""
-        columns = np.eye(self.width)[1:]
-        return np.array([1, *(self.linear(column).std() for column in columns)])
+        by_cell, by_spell = np.bincount(self.cell, minlength=len(self.common)), np.bincount(self.spell)
+        common = self.common - np.average(self.common, axis=0, weights=by_cell)
+        own = self.own - by_spell @ self.own / len(self.spell)
+        squares = by_cell @ common**2
+        # A spell's cells are consecutive, so its sum of the common part is a difference of running totals.
+        totals = np.vstack([np.zeros(own.shape[1]), common[:, self.own_columns].cumsum(axis=0)])
+        first = self.cell[by_spell.cumsum() - by_spell]
+        crossed = (own * (totals[first + by_spell] - totals[first])).sum(axis=0)
+        squares[self.own_columns] += by_spell @ own**2 + 2 * crossed
+        return np.append(1, np.sqrt(squares[1:] / len(self.spell)))
 
     def scaled(self, scales: Floats) -> Self:
         return replace(self, own=self.own / scales[self.own_columns], common=self.common / scales)
 
     def linear(self, coefficients: Floats) -> Floats:
         """a·x for every row."""
-        return (self.own @ coefficients[self.own_columns])[self.spell] + (self.common @ coefficients)[
-            self.cell
-        ]
+        total = (self.own @ coefficients[self.own_columns]).take(self.spell)
+        total += (self.common @ coefficients).take(self.cell)
+        return total
 
     def last_survived(self, risk: Risk) -> Ints:
         """By firm, the last month in which it counts as a survivor of ``risk``.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from models.insurer_pd.likelihood import Expansion, Likelihood, identified, inverse
 from models.insurer_pd.panel import Floats, Ints
 
-_GAIN_TOLERANCE = 1e-13
+_GAIN_TOLERANCE = 1e-12
 _STEP_TOLERANCE = 1e-4
 _ROUNDING = 1e-12  # of the objective's size: a smaller fall is not a worse point
 

@@ -14,25 +14,25 @@ from scipy import sparse
 
 from models.insurer_pd.panel import DT, Floats, Ints, Panel
 
-_BLOCK_SPELLS = 512  # with 120 horizons, a block's factors stay in the processor's cache
+_BLOCK_SPELLS = 256  # with 120 horizons, a block's factors stay in the processor's cache
 _FEWEST_ALIKE = 24  # fewer spells than this do not repay a matrix product of their own
 
 
 @dataclass(frozen=True)
 class _Block:
-    """Spells that count at the same horizons, with a column each in ``own`` and ``moments``.
+    """Spells that count at the same horizons.
 
-    ``moments`` are 1, the own parts, and their products in pairs. ``slots`` index a (window, horizon) table:
-    one a horizon when the spells share their windows, else one for each spell and horizon.
+    ``moments`` has a column for each: 1, its own parts, and their products in pairs. ``slots`` index a
+    (window, horizon) table: one a horizon when the spells share their windows, else a row of them for each.
     """
 
-    own: Floats
     moments: Floats
     slots: Ints
 
     def factors(self, own_coefficients: Floats) -> Floats:
-        """By horizon and spell."""
-        exponents = own_coefficients[: self.slots.shape[-1]] @ self.own
+        """By spell and horizon, from coefficients by covariate and horizon."""
+        own = self.moments[1 : 1 + len(own_coefficients)]
+        exponents = own.T @ own_coefficients[:, : self.slots.shape[-1]]
         return np.exp(exponents, out=exponents)
 
 
@@ -51,23 +51,30 @@ class Survivors:
         self._first_window = first_window[start]
         self._pairs = np.triu_indices(len(self._columns))
         self._alike, self._ragged = self._blocks()
+        # The ragged spells, end to end, as the columns of one sparse (slot, spell) matrix.
+        none, linear = np.zeros(0, np.int64), 1 + len(self._columns)
+        self._ragged_slots = np.concatenate([none, *(block.slots.ravel() for block in self._ragged)])
+        self._ragged_edges = np.concatenate([[0], *(np.full(*b.slots.shape) for b in self._ragged)]).cumsum()
+        self._ragged_moments = np.vstack(
+            [np.zeros((0, linear)), *(b.moments[:linear].T for b in self._ragged)]
+        )
         followed = np.bincount((last[panel.firm] - panel.month).clip(0, horizons), minlength=horizons + 1)
         self.counts = followed[::-1].cumsum()[::-1][1:]
 
     def expected(self, coefficients: Floats) -> Floats:
         """By horizon."""
         sums = (self._windows @ self._cell_factors(coefficients)).ravel()
-        own, total = coefficients[:, self._columns], np.zeros(self._horizons)
+        own, total = coefficients.T[self._columns], np.zeros(self._horizons)
         for block in self._alike:
-            total[: len(block.slots)] += (block.factors(own) @ block.moments[0]) * sums[block.slots]
+            total[: len(block.slots)] += (block.moments[0] @ block.factors(own)) * sums[block.slots]
         for block in self._ragged:
-            total[: block.slots.shape[1]] += np.einsum("hs,sh->h", block.factors(own), sums[block.slots])
+            total[: block.slots.shape[1]] += block.moments[0] @ (block.factors(own) * sums.take(block.slots))
         return total
 
     def moments(self, coefficients: Floats) -> Floats:
         """Σ exp(a·x)·dt·x·xᵀ by horizon. As x₀ = 1, it holds the sum and its gradient too."""
         cells, columns, common = self._cell_factors(coefficients), self._columns, self._common
-        by_window, own_pairs = self._own_moments(coefficients[:, columns], (self._windows @ cells).ravel())
+        by_window, own_pairs = self._own_moments(coefficients.T[columns], (self._windows @ cells).ravel())
         by_cell = (self._windows.T @ by_window).reshape(*cells.shape, -1) * cells[:, :, None]
         total = (by_cell[:, :, 0].T[:, None, :] * common.T) @ common
         crossed = (by_cell.reshape(len(common), -1).T @ common).reshape(self._horizons, -1, common.shape[1])
@@ -98,28 +105,20 @@ class Survivors:
     def _own_moments(self, own: Floats, sums: Floats) -> tuple[Floats, Floats]:
         """The spells' factors times 1 and each own part, by window; and the full sums of the pairs."""
         linear = 1 + len(self._columns)
-        pairs = np.zeros((self._horizons, len(self._pairs[0])))
-        factors = [block.factors(own) for block in self._ragged]
-        for block, factor in zip(self._ragged, factors, strict=True):
-            pairs[: len(factor)] += (factor * sums[block.slots].T) @ block.moments[linear:].T
-        by_slot = self._scattered(factors, len(sums), linear)
+        pairs = np.zeros((len(self._pairs[0]), self._horizons))
+        factors, done = np.empty(len(self._ragged_slots)), 0
+        for block in self._ragged:
+            factor = block.factors(own)
+            factors[done : done + factor.size], done = factor.ravel(), done + factor.size
+            factor *= sums.take(block.slots)
+            pairs[:, : factor.shape[1]] += block.moments[linear:] @ factor
+        entries = (factors, self._ragged_slots, self._ragged_edges)
+        by_slot = sparse.csc_array(entries, (len(sums), len(self._ragged_moments))) @ self._ragged_moments
         for block in self._alike:
-            moments = block.factors(own) @ block.moments.T
-            by_slot[block.slots] += moments[:, :linear]
-            pairs[: len(moments)] += moments[:, linear:] * sums[block.slots, None]
-        return by_slot.reshape(self._windows.shape[0], -1), pairs
-
-    def _scattered(self, factors: list[Floats], slots: int, linear: int) -> Floats:
-        if not factors:
-            return np.zeros((slots, linear))
-        reaches = np.concatenate([np.full(*block.slots.shape) for block in self._ragged])
-        entries = (
-            np.concatenate([factor.T.ravel() for factor in factors]),
-            np.concatenate([block.slots.ravel() for block in self._ragged]),
-            np.append(0, reaches.cumsum()),
-        )
-        moments = np.concatenate([block.moments[:linear].T for block in self._ragged])
-        return sparse.csc_array(entries, (slots, len(reaches))) @ moments
+            moments = block.moments @ block.factors(own)
+            by_slot[block.slots] += moments[:linear].T
+            pairs[:, : len(block.slots)] += moments[linear:] * sums[block.slots]
+        return by_slot.reshape(self._windows.shape[0], -1), pairs.T
 
     def _blocks(self) -> tuple[list[_Block], list[_Block]]:
         """Blocks of spells with the same windows throughout, then blocks of the rest."""
@@ -141,9 +140,9 @@ class Survivors:
         return (self._first_window[spells, None] + months - 1) * self._horizons + ahead
 
     def _block(self, spells: Ints, slots: Ints) -> _Block:
-        own = np.ascontiguousarray(self._own[spells].T)
+        own = self._own[spells].T
         moments = np.vstack([np.ones(len(spells)), own, own[self._pairs[0]] * own[self._pairs[1]]])
-        return _Block(own, moments, slots)
+        return _Block(np.ascontiguousarray(moments), slots)
 
 
 def _windows(start: Ints, length: Ints, cells: int) -> tuple[sparse.csr_array, Ints]:

@@ -10,28 +10,45 @@ from models.insurer_pd.term_structure import Model, unfold
 
 CAP_SHARES = np.append(np.arange(0, 50, 2), np.arange(50, 1001, 10)) / 1000
 
+_BUCKETS = 2**17
+
 
 class Ranking:
-    """Scores, and those of the cases that defaulted. Both defaults and survivors must be among them."""
+    """Probabilities, and those of the cases that defaulted. Some cases must have survived."""
 
     def __init__(self, scores: Floats, of_defaults: Floats) -> None:
-        self._all, self._defaults = np.sort(scores), np.sort(of_defaults)
+        levels, self._defaults = np.unique(of_defaults, return_counts=True)
+        self._cases, self._below = len(scores), _counts_below(scores, levels)
 
     def accuracy_ratio(self) -> float:
         """2·AUC − 1, with ties halved."""
-        cases, defaults = len(self._all), len(self._defaults)
-        twice_below = sum(
-            int(self._all.searchsorted(self._defaults, side).sum()) for side in ("left", "right")
-        )
-        return (twice_below - defaults**2) / (defaults * (cases - defaults)) - 1
+        defaults, twice_below = int(self._defaults.sum()), int(self._defaults @ self._below.sum(axis=1))
+        return (twice_below - defaults**2) / (defaults * (self._cases - defaults)) - 1
 
     def cap_curve(self) -> Floats:
         """The share of defaults within each of CAP_SHARES of the cases, highest first; straight over ties."""
-        levels, counts = np.unique(self._defaults, return_counts=True)
-        below = np.column_stack([self._all.searchsorted(levels, side) for side in ("left", "right")])
-        missed = np.column_stack([counts.cumsum() - counts, counts.cumsum()])
-        left_out = np.interp((1 - CAP_SHARES) * len(self._all), below.ravel(), missed.ravel())
-        return 1 - left_out / len(self._defaults)
+        up_to = self._defaults.cumsum()
+        missed = np.column_stack([up_to - self._defaults, up_to])
+        return 1 - np.interp((1 - CAP_SHARES) * self._cases, self._below.ravel(), missed.ravel()) / up_to[-1]
+
+
+def _counts_below(scores: Floats, levels: Floats) -> Ints:
+    """For each of the rising ``levels``, how many scores are below it, and how many are at most it.
+
+    The bits of a float that is not negative rise with it, so they sort the scores into buckets at no cost.
+    Only the few scores that share a bucket with a level need sorting.
+    """
+    bits = levels.view(np.int64)
+    shift = int((bits[-1] - bits[0]) // _BUCKETS).bit_length()
+    own, buckets = (bits - bits[0] >> shift) + 1, (scores.view(np.int64) - bits[0] >> shift) + 1
+    buckets.clip(0, own[-1] + 1, out=buckets)
+    shared = np.zeros(own[-1] + 2, bool)
+    shared[own] = True
+    apart = (np.bincount(buckets, minlength=len(shared)) * ~shared).cumsum()[own]
+    near = np.sort(scores[shared.take(buckets)])
+    return np.column_stack(
+        [apart + near.searchsorted(levels, "left"), apart + near.searchsorted(levels, "right")]
+    )
 
 
 @dataclass(frozen=True)
@@ -60,14 +77,15 @@ def performance(model: Model, panel: Panel, first_month: int = 0) -> Iterator[Pe
     scored = replace(
         panel, **{name: getattr(panel, name)[rows] for name in ("firm", "month", "spell", "cell")}
     )
+    months, openings = np.unique(scored.month, return_index=True)
     place = np.full(len(panel.month), len(rows))
     place[rows] = np.arange(len(rows))
     for horizon, probabilities in enumerate(unfold(model, scored.linear), 1):
         scores, hits = probabilities.cumulative_pd, doomed[ahead <= horizon]
         realised = np.bincount(panel.month[hits], minlength=panel.months) / firms
         realised[max(panel.months - horizon, 0) :] = np.nan
-        predicted = np.bincount(scored.month, scores, panel.months) / firms
-        predicted[:first_month] = np.nan
+        predicted = np.full(panel.months, np.nan)
+        predicted[months] = np.add.reduceat(scores, openings) / firms[months]
         ended = int(np.searchsorted(scored.month, panel.months - horizon))
         hits = hits[place[hits] < ended]
         rankable = 0 < len(hits) < ended and not np.isnan(scores[0])

@@ -29,7 +29,7 @@ _EVENT_TYPES = {
 
 
 def sample() -> Sample:
-    months = month_number(AS_OF) - _month_zero(_FIRST_YEAR)
+    months = month_number(AS_OF) - month_zero(_FIRST_YEAR)
     world = simulate_insurers(400, months, seed=1, default_multiple=8)
     feeds = _with_shared_names(insurer_feeds(world, _FIRST_YEAR), world)
     # France's distance to default comes from its listed firms instead.
@@ -40,7 +40,7 @@ def sample() -> Sample:
 def insurer_feeds(world: Insurers, first_year: int) -> dict[str, pl.DataFrame]:
     """A simulation as the four feeds, with ``first_year`` as its first fiscal year."""
     ids = pl.Series("firm_id", [f"SIM-{n:05d}" for n in range(len(world.country))])
-    countries, zero = pl.Series("country", COUNTRIES), _month_zero(first_year)
+    countries, zero = pl.Series("country", COUNTRIES), month_zero(first_year)
     firm, year = np.nonzero(world.filed)
     amounts = {name: values[firm, year] for name, values in world.statements.items()}
     ended = np.flatnonzero(world.outcome)
@@ -65,7 +65,8 @@ def insurer_feeds(world: Insurers, first_year: int) -> dict[str, pl.DataFrame]:
     }
 
 
-def _month_zero(first_year: int) -> int:
+def month_zero(first_year: int) -> int:
+    """The February in which the first statements are used."""
     return month_number(date(first_year + 1, 2, 1))
 
 
