@@ -71,7 +71,7 @@ def test_more_reserves_never_raise_the_risk(firm, more):
 
 @given(any_processes, amounts)
 def test_more_interest_never_lowers_the_risk(firm, more):
-    assert (risks(replace(firm, drift=firm.drift - more))[:2] >= risks(firm)[:2] - 1e-12).all()
+    assert (risks(replace(firm, drift=firm.drift - more)) >= risks(firm) - 1e-12).all()
 
 
 @given(any_processes)
@@ -113,8 +113,25 @@ def test_first_passage_against_simulated_paths(shape, income, reserves):
     assert ruin.riskiest_point(firm).ruin_probability < np.isfinite(times).mean() / 2
     for quarters in (4, 20):
         assert ruin.cumulative_ruin_probability(firm, quarters) == pytest.approx(
-            (times <= quarters).mean(), rel=0.2
+            (times <= quarters).mean(), rel=0.05
         )
+
+
+@pytest.mark.parametrize(("income", "reserves"), [(12, 0), (10, 20), (6, 30), (-2, 60)])
+def test_ruin_within_a_year_for_any_sign_of_drift_or_income(income, reserves):
+    rng = np.random.default_rng(2)
+    times = simulate_ruin_times(rng, reserves, income, 2, lambda n: rng.exponential(5, n), 100_000, 4)
+    firm = process(reserves, income - 10, 50, 750, 2)
+    if income < 0:  # reserves then also cross zero between losses, so look at the year's end
+        ruined = reserves + 4 * income < rng.gamma(rng.poisson(8, len(times)), 5)
+    else:
+        ruined = np.isfinite(times)
+    assert ruin.cumulative_ruin_probability(firm, 4) == pytest.approx(ruined.mean(), rel=0.02)
+
+
+def test_a_skewed_firm_with_little_drift_is_no_safer_for_more_interest():
+    firm = replace(process(1, 0, 1, 4), drift=np.linspace(-1, 1, 201))
+    assert (np.diff(ruin.cumulative_ruin_probability(firm, 4)) <= 0).all()
 
 
 @pytest.mark.parametrize("drift", [2, -2])
