@@ -134,7 +134,8 @@ def main() -> None:
         "scale": scale(world),
     }
     _, defaults, others = np.bincount(world.outcome)
-    size = f"{len(world.country):,} firms, {len(sample.panel.firm):,} firm-months, {defaults:,} defaults, {others:,} other exits"
+    size = f"{len(world.country):,} firms, {len(sample.panel.firm):,} firm-months, {defaults:,} defaults"
+    size += f", {others:,} other exits"
     rows = [
         ("simulated sample", size, "", None),
         *(row for name in arguments.only or parts for row in parts[name]),

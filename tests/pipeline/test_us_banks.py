@@ -32,7 +32,8 @@ def test_forward_pds_rank_the_failures_of_their_own_month(tmp_path):
     mill.configure(settings + 'method = "per_horizon"\nprior_sd = inf\n').run("pd", AS_OF)
     panel = mill.sql(
         "SELECT p.*, 1.0::DOUBLE AS intercept, datediff('month', month, exit_date) AS to_default,"
-        " datediff('month', month, p.as_of) AS to_end FROM insurer_panel p LEFT JOIN insurer_exits USING (firm_id)"
+        " datediff('month', month, p.as_of) AS to_end FROM insurer_panel p"
+        " LEFT JOIN insurer_exits USING (firm_id)"
     )
     coefficients = mill.sql("SELECT * FROM pd_coefficients WHERE risk = 'default'")
     assert set(coefficients["status"]) == {"ok"}

@@ -113,7 +113,8 @@ def test_contributions_history_ratings_and_counts_agree_with_the_term_structure(
 def test_a_stress_shifts_the_log_intensity_by_the_coefficients_of_the_firms_own_country(ran):
     slopes = dict(
         ran.sql(
-            f"SELECT covariate, coefficient FROM pd_coefficients WHERE as_of = '{DAYS[1]}' AND risk = 'default' AND horizon_months = 1"
+            f"SELECT covariate, coefficient FROM pd_coefficients WHERE as_of = '{DAYS[1]}'"
+            " AND risk = 'default' AND horizon_months = 1"
         ).rows()
     )
     found = ran.sql(
