@@ -1,0 +1,79 @@
+"""What a section of the report is made of. Each chart and table is one SQL query, shown beside it.
+
+A query's column names are the labels, with the unit in brackets. In a query, ``$as_of`` is the latest date
+on which the block's ``table`` has rows, ``$since`` is where the history of daily results begins, and
+``$chosen`` lists the panel's choices.
+"""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from assets.core.step import Family
+
+Mark = Literal["line", "dashes", "steps", "bars", "rows"]  # rows are bars that lie down
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The query's first plain column is the x axis, and each later one is drawn with its mark.
+
+    These columns are not plain: ``choice`` ties a row to an entry of the panel's menu, ``facet`` gives each
+    of its values a small chart, ``series`` gives each a colour, and ``lower`` and ``upper`` bound the first
+    column drawn. The last of ``marks`` serves for any further columns. ``empty`` stands in for a chart
+    with nothing to draw, unless it is ``optional`` and its table has no rows at all.
+    """
+
+    title: str
+    y_axis: str
+    table: str | None
+    query: str
+    _: KW_ONLY
+    marks: tuple[Mark, ...] = ("line",)
+    scale: Literal["linear", "from_zero", "rating"] = "linear"
+    note: str = ""
+    empty: str = ""
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Menu:
+    """A choice of what a panel shows. ``query`` gives each entry's key and label, the first to show first."""
+
+    id: str
+    label: str
+    table: str | None
+    query: str
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    charts: tuple[Chart, ...]
+    menu: Menu | None = None
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table that sorts and searches. A column ``link`` of 'menu id/key' leads from a row to its charts.
+
+    Without a ``table`` it has no one date. ``most`` caps its rows below the setting.
+    """
+
+    title: str
+    table: str | None
+    query: str
+    _: KW_ONLY
+    note: str = ""
+    empty: str = ""
+    most: int | None = None
+
+
+@dataclass(frozen=True)
+class Section:
+    """A section with a ``family`` gives way to a plain line when that family has no results."""
+
+    id: str
+    title: str
+    introduction: str
+    blocks: tuple[Panel | Listing, ...]
+    family: Family | None = None

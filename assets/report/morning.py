@@ -1,0 +1,108 @@
+"""The head of the report: how the last run went, and what is wrong with the data."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+import polars as pl
+
+from assets.core.health import AssetState, Health
+from assets.report.blocks import Listing
+from assets.report.reader import Reader
+from warehouse.dates import latest_month_end
+
+Tone = Literal["good", "warning", "bad", "neutral"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A model asset's last partition up to the report's date, and what the model said of it."""
+
+    state: AssetState
+    as_of: date | None
+    notes: list[str]
+    is_behind: bool
+
+
+@dataclass(frozen=True)
+class Morning:
+    health: Health
+    results: list[Result]
+    warnings: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, health: Health, reader: Reader) -> "Morning":
+        last = reader.rows(
+            "SELECT DISTINCT ON (asset) asset, as_of, notes FROM partitions ORDER BY as_of DESC"
+        )
+        published = {asset: (as_of, notes) for asset, as_of, notes in last.rows()}
+        results = []
+        for state in health.assets:
+            as_of, notes = published.get(state.step.name, (None, None))
+            due = reader.as_of if state.step.daily else latest_month_end(reader.as_of)
+            results.append(Result(state, as_of, (notes or "").splitlines(), bool(as_of and as_of < due)))
+        warnings = health.warnings.filter(pl.col("as_of") <= (reader.as_of if reader.is_past else date.max))
+        return cls(health, results, warnings.to_dicts())
+
+    @property
+    def stale(self) -> list[AssetState]:
+        return [state for state in self.health.assets if state.stale]
+
+    @property
+    def behind(self) -> list[Result]:
+        return [result for result in self.results if result.is_behind]
+
+    @property
+    def verdict(self) -> tuple[Tone, str]:
+        status = self.health.last_run["status"] if self.health.last_run else None
+        if status == "failed":
+            return "bad", "The last run failed"
+        if status == "killed":
+            return "bad", "The last run was killed before it ended"
+        if status == "running":
+            opening = "A run is under way"
+        elif status:
+            opening = "The last run succeeded"
+        elif any(state.partitions for state in self.health.assets):
+            opening = "No nightly run is recorded"
+        else:
+            opening = "Nothing has been run yet"
+        if self.health.rejected.height:
+            return "bad", f"{opening}, and a file is rejected"
+        if self.stale or self.behind:
+            return "warning", f"{opening}, and some results are out of date"
+        if self.warnings:
+            return "warning", f"{opening}, with warnings"
+        return "good" if status == "succeeded" else "neutral", opening
+
+    def missing(self, family: str) -> list[str]:
+        """Why each of the family's assets that has no partition has none."""
+        reasons: dict[str, list[str]] = {}
+        for result in self.results:
+            if result.state.step.family == family and result.as_of is None:
+                lacking = result.state.lacking
+                reason = f"the inbox lacks {lacking}" if lacking else "no run has covered this date"
+                reasons.setdefault(reason, []).append(result.state.step.name)
+        return [f"Not computed, as {reason}: {', '.join(names)}." for reason, names in reasons.items()]
+
+    def has_rows(self, family: str, reader: Reader) -> bool:
+        steps = [result.state.step for result in self.results if result.state.step.family == family]
+        return any(table.name in reader.latest for step in steps for table in step.tables)
+
+    def statuses(self, reader: Reader) -> list[Listing]:
+        """The count of each status but 'ok' in each asset's main table, if any has rows."""
+        names = [result.state.step.name for result in self.results]
+        counts = [
+            f'SELECT \'{name}\' AS "Table", as_of AS "As of", status AS "Status", count(*) AS "Rows"\n'
+            f"FROM {name} WHERE as_of = DATE '{reader.latest[name]}' AND status <> 'ok' GROUP BY ALL"
+            for name in names
+            if name in reader.latest
+        ]
+        listing = Listing(
+            "Rows whose status is not ok",
+            None,
+            "\nUNION ALL\n".join(counts) + "\nORDER BY ALL",
+            note="Such a row has no figures, or figures with a caution. Each model's page explains its "
+            "statuses.",
+        )
+        return [listing] if counts else []

@@ -1,0 +1,70 @@
+"""One state of the warehouse, read with SQL as it stands for a date."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, timedelta
+from string import Template
+from textwrap import dedent
+
+import duckdb
+import polars as pl
+
+from warehouse.settings.report import ReportSettings
+from warehouse.store.connection import Connection, identifier, literal
+from warehouse.store.views import analyst_views
+
+# Each of these views is computed once for the whole report.
+_READ_OFTEN = (
+    "latest_dates",
+    "known_names",
+    "rating_scale",
+    "latest_ratings",
+    "latest_ruin",
+    "movers",
+    "default_probabilities",
+)
+
+
+class Reader:
+    """``latest`` is the last date, up to ``as_of``, on which each result table has rows."""
+
+    def __init__(self, connection: Connection, as_of: date, settings: ReportSettings) -> None:
+        self._connection, self.as_of, self.settings = connection, as_of, settings
+        self.is_past = bool(self.rows(f"FROM partitions WHERE as_of > {literal(as_of)} LIMIT 1").height)
+        self._turn_back()
+        self.latest: dict[str, date] = dict(self.rows("SELECT table_name, as_of FROM latest_dates").rows())
+
+    def dated(self, query: str, table: str | None) -> str:
+        """The query with its dates filled in."""
+        as_of = self.latest.get(table or "", self.as_of)
+        since = as_of - timedelta(days=min(self.settings.history_days, as_of.toordinal()) - 1)
+        dates = {"as_of": f"DATE {literal(as_of)}", "since": f"DATE {literal(since)}"}
+        return Template(dedent(query).strip()).safe_substitute(dates)
+
+    def rows(self, query: str, chosen: Sequence[str] = ()) -> pl.DataFrame:
+        return _frame(self._connection.sql(query.replace("$chosen", ", ".join(map(literal, chosen)))))
+
+    def first_rows(self, query: str, most: int) -> tuple[pl.DataFrame, int]:
+        """At most so many rows, and how many there are in all."""
+        relation = self._connection.sql(query)
+        rows = _frame(relation.limit(most + 1))
+        total = rows.height if rows.height <= most else relation.count("*").fetchall()[0][0]
+        return rows.head(most), total
+
+    def _turn_back(self) -> None:
+        """The views learn what is latest from the audit records, so cut those and bind the views again."""
+        day = f"DATE {literal(self.as_of)}"
+        queries = {
+            "partitions": f"FROM warehouse.partitions WHERE as_of <= {day}",
+            "runs": f"SELECT {day} AS last_day",
+        }
+        for view in analyst_views():
+            if view.name in _READ_OFTEN or queries.keys() & re.findall(r"\w+", view.query):
+                queries[view.name] = view.query
+        for name, query in queries.items():
+            kind = "TABLE" if name in _READ_OFTEN else "VIEW"
+            self._connection.execute(f"CREATE TEMP {kind} {identifier(name)} AS {query}")
+
+
+def _frame(relation: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    return pl.DataFrame(relation).with_columns(pl.selectors.decimal().cast(pl.Float64))

@@ -1,0 +1,86 @@
+"""Cohan's ex ante quality on the user's bonds and yield indices."""
+
+from assets.report.blocks import Chart, Listing, Menu, Panel, Section
+
+_SERIES = "kind || ' ' || sector"
+
+_QUALITY = Panel(
+    "Quality by quarter",
+    (
+        Chart(
+            "Probability that all payments are made, raw and adjusted",
+            "Compound probability (%)",
+            "repayment_quality",
+            f"""
+            SELECT {_SERIES} AS choice, quarter AS "Quarter", 100 * compound_probability AS "Raw",
+                100 * volume_adjusted_compound_probability AS "Adjusted for volume",
+                100 * call_adjusted_compound_probability AS "For calls",
+                100 * adjusted_compound_probability AS "For both"
+            FROM repayment_quality WHERE as_of = $as_of ORDER BY 1, 2
+            """,
+            marks=("line", "dashes", "dashes", "line"),
+            note="An adjustment is drawn where the data allow it; repayment_quality.volume_status says why "
+            "not.",
+        ),
+        Chart(
+            "Probability that one year's payment is made",
+            "Simple probability (%)",
+            "repayment_quality",
+            f"""
+            SELECT {_SERIES} AS choice, quarter AS "Quarter", 100 * simple_probability AS "Raw",
+                100 * fixed_simple_probability AS "Fixed characteristics"
+            FROM repayment_quality WHERE as_of = $as_of ORDER BY 1, 2
+            """,
+            marks=("line", "dashes"),
+        ),
+    ),
+    Menu(
+        "sector",
+        "Series",
+        "repayment_quality",
+        f"""
+        SELECT {_SERIES}, if(kind = 'index', 'Index: ', 'New issues: ') || sector
+        FROM repayment_quality WHERE as_of = $as_of
+        GROUP BY kind, sector ORDER BY count(adjusted_compound_probability) DESC, count(*) DESC, kind, sector
+        """,
+    ),
+)
+
+_BONDS = Listing(
+    "Bonds",
+    "repayment_probabilities",
+    """
+    SELECT bond_id AS "Bond", coalesce(name, issuer_id) AS "Issuer", original_rating AS "Original rating",
+        issue_date AS "Issued", 100 * issue_compound_probability AS "Repayment at issue (%)",
+        market_yield_spread_bp AS "Spread now (bp)", 100 * market_compound_probability AS "Repayment now (%)",
+        100 * market_annual_default_probability AS "Implied annual PD (%)",
+        coalesce(market_status, issue_status) AS "Status"
+    FROM latest_repayment ORDER BY market_simple_probability NULLS LAST, issue_date DESC, bond_id
+    """,
+    note="Priced bonds come first, the weakest at the top; then the newest issues.",
+    empty="There are no bonds with a government curve; the series above are of indices.",
+    most=2000,
+)
+
+_REALISED = Listing(
+    "Realised against ex ante probabilities, for bonds that have ended",
+    "realised_repayment_classes",
+    """
+    SELECT segment AS "Original rating", bonds AS "Bonds", promised_yield_pct AS "Promised yield (%)",
+        realised_yield_pct AS "Realised yield (%)", 100 * simple_probability AS "Ex ante simple (%)",
+        100 * realised_simple_probability AS "Realised simple (%)"
+    FROM realised_repayment_classes
+    WHERE as_of = $as_of AND sector IS NULL AND cut IN ('original_rating', 'all') ORDER BY cut DESC, position
+    """,
+    empty="No bond is known to have ended.",
+)
+
+REPAYMENT = Section(
+    "repayment",
+    "Repayment",
+    "The probability of repayment that yields imply, after Cohan. It is market-implied and assumes no "
+    "recovery "
+    "and no risk premium, so one less it is not a forecast of default.",
+    (_QUALITY, _BONDS, _REALISED),
+    "repayment",
+)
