@@ -20,7 +20,7 @@ class Chart:
     These columns are not plain: ``choice`` ties a row to an entry of the panel's menu, ``facet`` gives each
     of its values a small chart, ``series`` gives each a colour, and ``lower`` and ``upper`` bound the first
     column drawn. The last of ``marks`` serves for any further columns. ``empty`` stands in for a chart
-    with nothing to draw, unless it is ``optional`` and its table has no rows at all.
+    with nothing to draw. One that ``compares_months`` is left out when its table has no rows at all.
     """
 
     title: str
@@ -32,7 +32,7 @@ class Chart:
     scale: Literal["linear", "from_zero", "rating"] = "linear"
     note: str = ""
     empty: str = ""
-    optional: bool = False
+    compares_months: bool = False
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ def _listing(listing: Listing, reader: Reader) -> Figure:
     most = min(reader.settings.table_rows, listing.most or reader.settings.table_rows)
     rows, total = reader.first_rows(query, most)
     links = rows.drop_in_place("link").to_list() if "link" in rows.columns else None
+    rows = rows.select(column.name for column in rows if column.count() or not rows.height)
     columns = [
         {"name": column.name, "decimals": _decimals(column), "values": values.to_list()}
         for column, values in zip(rows, _plain(rows), strict=True)
@@ -38,12 +39,12 @@ def _listing(listing: Listing, reader: Reader) -> Figure:
 
 
 def _decimals(column: pl.Series) -> int | None:
-    """Enough for three digits of a typical figure; None for text."""
+    """Fewer for a column of large figures; None for text."""
     if not column.dtype.is_float():
         return 0 if column.dtype.is_integer() else None
     typical = column.filter(column != 0).abs().median()
     size = typical if isinstance(typical, float) else 1
-    return next(decimals for least, decimals in ((1000, 0), (100, 1), (1, 2), (0, 3)) if size >= least)
+    return next(decimals for least, decimals in ((1000, 0), (200, 1), (0, 3)) if size >= least)
 
 
 def _panel(panel: Panel, reader: Reader) -> Figure:
@@ -54,7 +55,7 @@ def _panel(panel: Panel, reader: Reader) -> Figure:
             reader.dated(menu.query, menu.table), reader.settings.charted_names
         )
         choices = dict(entries.cast(pl.String).rows())
-    shown = [chart for chart in panel.charts if chart.table in reader.latest or not chart.optional]
+    shown = [chart for chart in panel.charts if chart.table in reader.latest or not chart.compares_months]
     queries = [reader.dated(chart.query, chart.table) for chart in shown]
     frames = [
         reader.rows(query, list(choices)) if choices or not menu else pl.DataFrame() for query in queries
@@ -115,13 +116,14 @@ def _chart(chart: Chart, rows: pl.DataFrame, keys: list[str]) -> Figure:
 
 
 def _caption(block: Chart | Listing, query: str, reader: Reader) -> Figure:
-    return {
-        "title": block.title,
-        "note": block.note,
-        "as_of": reader.latest.get(block.table or ""),
-        "empty": block.empty or f"There are no figures for this in {block.table}.",
-        "query": query,
-    }
+    table = block.table or ""
+    dates, empty = str(reader.latest.get(table, "")), block.empty or f"{table} has no figures for this."
+    if isinstance(block, Chart) and block.compares_months:
+        if reader.previous[table]:
+            dates = f"{reader.previous[table]} to {dates}"
+        else:
+            empty = "Short history: there is no result a month older to compare with. A backfill adds one."
+    return {"title": block.title, "note": block.note, "dates": dates, "empty": empty, "query": query}
 
 
 def _plain(rows: pl.DataFrame) -> pl.DataFrame:

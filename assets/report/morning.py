@@ -29,6 +29,7 @@ class Morning:
     health: Health
     results: list[Result]
     warnings: list[dict[str, Any]]
+    watched: int
 
     @classmethod
     def of(cls, health: Health, reader: Reader) -> "Morning":
@@ -42,7 +43,8 @@ class Morning:
             due = reader.as_of if state.step.daily else latest_month_end(reader.as_of)
             results.append(Result(state, as_of, (notes or "").splitlines(), bool(as_of and as_of < due)))
         warnings = health.warnings.filter(pl.col("as_of") <= (reader.as_of if reader.is_past else date.max))
-        return cls(health, results, warnings.to_dicts())
+        watched = reader.rows("SELECT count(DISTINCT id) FROM watch_list").item()
+        return cls(health, results, warnings.to_dicts(), watched)
 
     @property
     def stale(self) -> list[AssetState]:
@@ -99,7 +101,7 @@ class Morning:
             if name in reader.latest
         ]
         listing = Listing(
-            "Rows whose status is not ok",
+            "Statuses other than ok",
             None,
             "\nUNION ALL\n".join(counts) + "\nORDER BY ALL",
             note="Such a row has no figures, or figures with a caution. Each model's page explains its "

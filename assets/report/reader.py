@@ -21,18 +21,21 @@ _READ_OFTEN = (
     "latest_ratings",
     "latest_ruin",
     "movers",
+    "watch_list",
     "default_probabilities",
 )
 
 
 class Reader:
-    """``latest`` is the last date, up to ``as_of``, on which each result table has rows."""
+    """``latest`` and ``previous`` are each table's dates in the view ``latest_dates``, up to ``as_of``."""
 
     def __init__(self, connection: Connection, as_of: date, settings: ReportSettings) -> None:
         self._connection, self.as_of, self.settings = connection, as_of, settings
         self.is_past = bool(self.rows(f"FROM partitions WHERE as_of > {literal(as_of)} LIMIT 1").height)
         self._turn_back()
-        self.latest: dict[str, date] = dict(self.rows("SELECT table_name, as_of FROM latest_dates").rows())
+        dates = self.rows("FROM latest_dates")
+        self.latest: dict[str, date] = dict(dates.select("table_name", "as_of").rows())
+        self.previous: dict[str, date | None] = dict(dates.select("table_name", "previous_as_of").rows())
 
     def dated(self, query: str, table: str | None) -> str:
         """The query with its dates filled in."""

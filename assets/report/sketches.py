@@ -16,7 +16,7 @@ def bars(points: pl.DataFrame, title: str, remark: str) -> str:
     """A bar for each of the first rows of label and value."""
     rows = points.head(_MOST_BARS).rows()
     values = [0, *(value for _, value in rows)]
-    across = _scale(min(values), max(values), 160, 420)
+    across = _scale(min(values), max(values), 160, 408)
     drawn = [
         {
             "label": _label(label),

@@ -6,10 +6,10 @@ _LATEST = Listing(
     "Latest default probabilities",
     "pd_term_structure",
     """
-    SELECT coalesce(name, firm_id) AS "Name", firm_id AS "Id", country AS "Country",
-        100 * one_month_pd AS "1 month (%)", 100 * one_year_pd AS "1 year (%)",
-        100 * five_year_pd AS "5 years (%)", 100 * ten_year_pd AS "10 years (%)",
-        implied_rating AS "Implied rating", status AS "Status", 'pd/' || firm_id AS link
+    SELECT coalesce(name, firm_id) AS "Name", 100 * one_month_pd AS "1 month (%)",
+        100 * one_year_pd AS "1 year (%)", 100 * five_year_pd AS "5 years (%)",
+        100 * ten_year_pd AS "10 years (%)", implied_rating AS "Implied rating", country AS "Country",
+        firm_id AS "Id", status AS "Status", 'pd/' || firm_id AS link
     FROM latest_pd ORDER BY one_year_pd DESC NULLS LAST, firm_id
     """,
     note="The implied rating is the model's, not an agency's.",
@@ -37,7 +37,7 @@ _FIRMS = Menu(
 _NOT_LIVE = "This firm has no PD on this date."
 
 _FIRM = Panel(
-    "One insurer",
+    "Term structure, history and drivers",
     (
         Chart(
             "Term structure of default",

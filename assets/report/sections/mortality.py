@@ -20,7 +20,8 @@ _CURVES = Panel(
             """,
             marks=("line", "dashes"),
             scale="from_zero",
-            note="Each rating has its own scale. A curve ends where the history does.",
+            note="Each rating has its own scale, and its curve ends where its history does. The interval "
+            "is at the level of the setting mortality.confidence.",
         ),
     ),
     Menu(
@@ -62,16 +63,18 @@ _RETURNS = Panel(
     ),
 )
 
+_YEARS = ",\n        ".join(
+    f'100 * max(cumulative_rate) FILTER (year = {year}) AS "Year {year} (%)"' for year in range(1, 11)
+)
+
 _TABLE = Listing(
-    "The mortality table",
+    "Cumulative mortality in the first ten years",
     "mortality_rates",
     f"""
-    SELECT original_rating AS "Rating", {_BASIS} AS "Counting", year AS "Year", issuers AS "Issuers",
-        100 * marginal_rate AS "Marginal (%)", 100 * cumulative_rate AS "Cumulative (%)",
-        100 * cumulative_rate_lower AS "Lower (%)", 100 * cumulative_rate_upper AS "Upper (%)",
-        100 * cumulative_loss AS "Cumulative loss (%)", return_spread_bp AS "Return spread (bp)",
-        status AS "Status"
-    FROM latest_mortality
+    SELECT original_rating AS "Rating", {_BASIS} AS "Counting", max(issuers) AS "Issuers",
+        {_YEARS}
+    FROM mortality_rates {_BY_GRADE} WHERE as_of = $as_of
+    GROUP BY original_rating, notch, basis, agency ORDER BY basis DESC, agency, notch
     """,
 )
 

@@ -25,8 +25,6 @@ FAULTS = (
     ),
 )
 
-_NO_MOVERS = "Nothing has moved, or there is no result a month older to compare with."
-
 
 def _largest(title: str, family: str, table: str, axis: str, factor: int) -> Chart:
     query = f"""
@@ -34,7 +32,7 @@ def _largest(title: str, family: str, table: str, axis: str, factor: int) -> Cha
             if(change > 0, 'Up', 'Down') AS series, {factor} * change AS "Change"
         FROM movers WHERE family = '{family}' AND mover_rank <= 6 ORDER BY mover_rank
         """
-    return Chart(title, axis, table, query, marks=("rows",), empty=_NO_MOVERS, optional=True)
+    return Chart(title, axis, table, query, marks=("rows",), empty="Nothing has moved.", compares_months=True)
 
 
 MOVERS = Section(
@@ -67,17 +65,18 @@ MOVERS = Section(
             "Each family's hundred largest moves",
             None,
             """
-            SELECT coalesce(name, id) AS "Name", concat_ws(' ', id, bond_id, agency) AS "Id",
+            SELECT coalesce(name, id) AS "Name", factor * change AS "Change",
                 CASE family WHEN 'pd' THEN 'One-year PD (%)' WHEN 'ruin' THEN 'Ruin probability (%)'
-                    WHEN 'repayment' THEN 'Implied annual PD (%)' WHEN 'ratings' THEN 'Rating (notch)'
-                    ELSE 'Step-up value (per 100)' END AS "Measure",
-                previous_as_of AS "From", as_of AS "To",
-                factor * previous_value AS "Before", factor * value AS "Now", factor * change AS "Change",
+                    WHEN 'repayment' THEN 'Implied PD (%)' WHEN 'ratings' THEN 'Notch (1 is AAA)'
+                    ELSE 'Step-up (per 100)' END AS "Measure",
+                factor * previous_value AS "Before", factor * value AS "Now",
+                previous_as_of AS "From", as_of AS "To", id AS "Id", coalesce(bond_id,
+                agency) AS "Bond or agency",
                 family || '/' || coalesce(bond_id, id) AS link
             FROM (SELECT *, if(family IN ('step-up', 'ratings'), 1, 100) AS factor FROM movers)
             WHERE mover_rank <= 100 ORDER BY mover_rank, family
             """,
-            empty=_NO_MOVERS,
+            empty="Nothing has moved, or there is no result a month older to compare with.",
         ),
     ),
 )
@@ -94,13 +93,14 @@ WATCH_LIST = Section(
             "Names to look at",
             None,
             """
-            SELECT coalesce(name, id) AS "Name", id AS "Id", reasons AS "Reasons",
+            SELECT coalesce(name, id) AS "Name",
                 string_agg(reason || coalesce(' (' || concat_ws(': ', bond_id, CASE family
                     WHEN 'step-up' THEN printf('NPV %.2f', value)
                     WHEN 'ratings' THEN printf('%.0f %s', value, if(value = 1, 'notch', 'notches'))
                     ELSE printf('%.2f%%', 100 * value) END) || if(value IS NULL, NULL, ')'), ''),
                     '; ' ORDER BY reason, bond_id) AS "Why",
-                max(as_of) AS "As of", min(family || '/' || coalesce(bond_id, id)) AS link
+                reasons AS "Reasons", max(as_of) AS "As of", id AS "Id",
+                min(family || '/' || coalesce(bond_id, id)) AS link
             FROM watch_list GROUP BY id, name, reasons
             ORDER BY reasons DESC, max(value) FILTER (family IN ('pd', 'ruin',
                 'repayment')) DESC NULLS LAST, id
@@ -130,7 +130,7 @@ SIDE_BY_SIDE = Section(
                     "Probability (%)",
                     None,
                     """
-                    SELECT id AS choice, probability_kind AS series, model AS "Model",
+                    SELECT id AS choice, probability_kind AS series, replace(model, '_', ' ') AS "Model",
                         100 * one_year_pd AS "Probability"
                     FROM default_probabilities WHERE id IN ($chosen) ORDER BY id, series DESC, model
                     """,
@@ -149,16 +149,16 @@ SIDE_BY_SIDE = Section(
             "One-year default probabilities",
             None,
             """
-            SELECT coalesce(name, id) AS "Name", id AS "Id",
+            SELECT coalesce(name, id) AS "Name",
                 100 * insurer_real_world_pd AS "Insurer PD, real-world (%)",
                 100 * ruin_refined_real_world_pd AS "Ruin refined, real-world (%)",
                 100 * ruin_vinso_real_world_pd AS "Ruin Vinso, real-world (%)",
                 100 * rating_real_world_pd AS "Rating, real-world (%)",
                 100 * mortality_real_world_pd AS "Mortality, real-world (%)",
                 100 * step_up_market_implied_pd AS "Step-up, market-implied (%)",
-                100 * repayment_market_implied_pd AS "Yield, market-implied (%)",
-                100 * repayment_at_issue_market_implied_pd AS "Yield at issue, market-implied (%)",
-                'name/' || id AS link
+                100 * repayment_market_implied_pd AS "Repayment, market-implied (%)",
+                100 * repayment_at_issue_market_implied_pd AS "At issue, market-implied (%)",
+                id AS "Id", 'name/' || id AS link
             FROM default_probabilities_side_by_side ORDER BY families DESC, id
             """,
             empty=_NO_SHARED_NAMES,

@@ -3,14 +3,15 @@
 from assets.report.blocks import Chart, Listing, Menu, Panel, Section
 
 _RANKING = Listing(
-    "The ranking, riskiest first",
+    "Probability of ruin, riskiest firm first",
     "ruin_risk",
     """
-    SELECT coalesce(r.name, firm_id) AS "Name", firm_id AS "Id", r.risk_rank AS "Rank", r."group" AS "Group",
-        r.safety_index AS "Safety index (deviates)", 100 * r.ruin_probability AS "Ruin (%)",
-        100 * v.ruin_probability AS "Ruin, Vinso (%)",
-        100 * r.one_year_ruin_probability AS "Within a year (%)",
-        r.years_to_riskiest AS "Riskiest in (years)", r.status AS "Status", 'ruin/' || firm_id AS link
+    SELECT coalesce(r.name, firm_id) AS "Name", r.risk_rank AS "Rank",
+        100 * r.ruin_probability AS "At the riskiest point (%)",
+        100 * v.ruin_probability AS "The same by Vinso (%)",
+        100 * r.one_year_ruin_probability AS "At any time in a year (%)",
+        r.safety_index AS "Safety index (deviates)", r.years_to_riskiest AS "Riskiest point (years)",
+        r."group" AS "Group", firm_id AS "Id", r.status AS "Status", 'ruin/' || firm_id AS link
     FROM latest_ruin AS r JOIN latest_ruin AS v USING (firm_id)
     WHERE r.method = 'refined' AND v.method = 'vinso' ORDER BY r.risk_rank NULLS LAST, firm_id
     """,
@@ -21,6 +22,18 @@ _RANKING = Listing(
 _FIRMS = Panel(
     "",
     (
+        Chart(
+            "This firm's chance of ruin by each horizon",
+            "Cumulative probability (%)",
+            "ruin_survival",
+            """
+            SELECT firm_id AS choice, method AS series, horizon_months AS "Horizon (months)",
+                100 * cumulative_ruin_probability AS "Ruin"
+            FROM ruin_survival WHERE as_of = $as_of AND firm_id IN ($chosen) ORDER BY ALL
+            """,
+            scale="from_zero",
+            empty="This firm could not be assessed; the ranking gives its status.",
+        ),
         Chart(
             "The twelve riskiest firms",
             "Ruin at the riskiest point (%)",
@@ -34,18 +47,6 @@ _FIRMS = Panel(
             """,
             marks=("rows",),
             empty="No firm has enough quarters to be assessed.",
-        ),
-        Chart(
-            "One firm's chance of ruin by each horizon",
-            "Cumulative probability (%)",
-            "ruin_survival",
-            """
-            SELECT firm_id AS choice, method AS series, horizon_months AS "Horizon (months)",
-                100 * cumulative_ruin_probability AS "Ruin"
-            FROM ruin_survival WHERE as_of = $as_of AND firm_id IN ($chosen) ORDER BY ALL
-            """,
-            scale="from_zero",
-            empty="This firm could not be assessed; the ranking gives its status.",
         ),
     ),
     Menu(

@@ -6,11 +6,10 @@ _LATEST = Listing(
     "Latest provision values",
     "step_up_values",
     """
-    SELECT bond_id AS "Bond", coalesce(name, issuer_id) AS "Issuer", current_coupon_pct AS "Coupon now (%)",
-        moodys_rating AS "Moody's", sp_rating AS "S&P", theoretical_value AS "Theoretical (per 100)",
-        market_value AS "Market (per 100)", npv AS "NPV (per 100)", concat_ws(', ', status,
-        flags) AS "Status",
-        'step-up/' || bond_id AS link
+    SELECT bond_id AS "Bond", npv AS "NPV (per 100)", theoretical_value AS "Theoretical (per 100)",
+        market_value AS "Market (per 100)", coalesce(name, issuer_id) AS "Issuer",
+        moodys_rating AS "Moody's", sp_rating AS "S&P", current_coupon_pct AS "Coupon now (%)",
+        concat_ws(', ', status, flags) AS "Status", 'step-up/' || bond_id AS link
     FROM latest_step_up ORDER BY npv DESC NULLS LAST, bond_id
     """,
     note="NPV is theoretical less market value: above zero, the bond is cheap.",
@@ -18,7 +17,7 @@ _LATEST = Listing(
 )
 
 _BOND = Panel(
-    "One bond",
+    "Values over time",
     (
         Chart(
             "Market against theoretical value",
@@ -29,7 +28,7 @@ _BOND = Panel(
                 market_value AS "Market"
             FROM step_up_values WHERE as_of BETWEEN $since AND $as_of AND bond_id IN ($chosen) ORDER BY 1, 2
             """,
-            scale="from_zero",
+            note="The value of the steps still to be fixed. A gap is a day without a price or a fit.",
         ),
         Chart(
             "Robustness: NPV under each assumption",
@@ -52,8 +51,7 @@ _BOND = Panel(
         SELECT bond_id, concat_ws(' · ', bond_id, any_value(name))
         FROM step_up_values LEFT JOIN known_names ON id = issuer_id WHERE as_of BETWEEN $since AND $as_of
         GROUP BY bond_id
-        ORDER BY max(as_of) DESC, count(npv) DESC, max(abs(npv)) FILTER (as_of = $as_of) DESC NULLS LAST,
-            bond_id
+        ORDER BY max(as_of) DESC, arg_max(theoretical_value, as_of) DESC NULLS LAST, bond_id
         """,
     ),
 )
@@ -61,7 +59,7 @@ _BOND = Panel(
 _NO_FIT = "No reference bond of this issuer could be fitted; step_up_reference_bonds says why."
 
 _ISSUER = Panel(
-    "One issuer",
+    "Ratings and spreads",
     (
         Chart(
             "Rating history",
@@ -114,9 +112,9 @@ _ROBUSTNESS = Listing(
     "Robustness: mean values under each assumption",
     "step_up_robustness",
     """
-    SELECT coalesce(name, issuer_id) AS "Issuer", specification AS "Specification", count(*) AS "Bond-days",
-        min(as_of) AS "From", avg(theoretical_value) AS "Theoretical (per 100)",
-        avg(market_value) AS "Market (per 100)", avg(npv) AS "NPV (per 100)"
+    SELECT coalesce(name, issuer_id) AS "Issuer", specification AS "Specification",
+        avg(npv) AS "NPV (per 100)", avg(theoretical_value) AS "Theoretical (per 100)",
+        avg(market_value) AS "Market (per 100)", count(*) AS "Bond-days", min(as_of) AS "From"
     FROM step_up_robustness LEFT JOIN known_names ON id = issuer_id
     WHERE as_of BETWEEN $since AND $as_of AND status = 'ok'
     GROUP BY issuer_id, name, specification ORDER BY issuer_id, specification <> 'base', specification

@@ -9,11 +9,13 @@ const FIXED_COLOURS = new Map([
 const DASHES = ["solid", "dash", "dot", "dashdot", "longdash"];
 const SHORT_HISTORY = 12;
 const RATINGS = document.body.dataset.ratings.split(" ");
+const SIMULATED_LABEL = '<span style="font-size:85%;color:#8a5500">SIMULATED DATA</span>';
 const SIMULATED = "simulated" in document.body.dataset;
 
 // plotly.js reads tags, entities and %{...} in any text, so users' text goes in as entities.
 const asText = (text) => String(text).replace(/[&<>%$]/g, (character) => `&#${character.charCodeAt(0)};`);
 const clipped = (text, most) => ([...text].length > most ? [...text].slice(0, most - 1).join("") + "…" : text);
+const barLabel = (value) => (value && Math.abs(value) < 1e-3 ? value.toExponential(1) : `${+value.toPrecision(3)}`);
 const present = (values) => values.filter((value) => value !== null);
 
 function band(curve, colour) {
@@ -42,11 +44,11 @@ function tracesOf(chart, curves, categories) {
       const turn = isBackdrop ? 0 : count++;
       const colour = isBackdrop ? "#aab3bc" : FIXED_COLOURS.get(curve.series) ?? COLOURS[turn % COLOURS.length];
       const label = [curve.series, chart.drawn.length > 1 || !curve.series ? name : ""].filter(Boolean).join(", ");
-      const trace = { name: asText(label), x: curve.x, y, marker: { color: colour, size: 6 } };
+      const trace = { name: asText(label), x: curve.x, y, legendgroup: String(traces.length), marker: { color: colour, size: 5 } };
       const bounded = column === 0 && curve.lower;
       if (mark === "rows") {
         Object.assign(trace, {
-          type: "bar", orientation: "h", x: y, y: curve.x.map((x) => categories.indexOf(x)),
+          type: "bar", orientation: "h", x: y, y: curve.x.map((x) => categories.indexOf(x)), width: 0.75,
           hovertext: curve.x.map(asText), hoverinfo: "x+text",
         });
       } else if (mark === "bars") {
@@ -55,13 +57,16 @@ function tracesOf(chart, curves, categories) {
       } else {
         // Series of one measure differ by their dashes too, so that they stay apart in grey.
         const dash = mark === "dashes" ? "dot" : chart.drawn.length > 1 ? "solid" : DASHES[turn % DASHES.length];
-        const isLone = (n) => (y[n - 1] ?? null) === null && (y[n + 1] ?? null) === null;
         const isFew = present(y).length < 7 && mark !== "steps";
-        trace.mode = isFew || y.some((value, n) => value !== null && isLone(n)) ? "lines+markers" : "lines";
-        if (!isFew) trace.marker.size = y.map((_, n) => (isLone(n) ? 5 : 0));
-        trace.line = { color: colour, width: 2, dash, shape: mark === "steps" ? "hv" : "linear" };
+        trace.mode = isFew ? "lines+markers" : "lines";
+        trace.line = { color: colour, width: mark === "dashes" ? 1.5 : 2, dash, shape: mark === "steps" ? "hv" : "linear" };
+        // A line does not show a figure that has a gap on both sides.
+        const lone = y.map((value, n) => ((y[n - 1] ?? y[n + 1] ?? null) === null ? value : null));
+        if (!isFew && present(lone).length) {
+          traces.push({ ...trace, y: lone, mode: "markers", showlegend: false, hoverinfo: "skip" });
+        }
         if (bounded) {
-          traces.push(band(curve, colour));
+          traces.push({ ...band(curve, colour), legendgroup: trace.legendgroup });
           trace.customdata = curve.lower.map((lower, n) => [lower, curve.upper[n]]);
           trace.hovertemplate = "%{y} (%{customdata[0]:.4~g} to %{customdata[1]:.4~g})";
         }
@@ -72,24 +77,29 @@ function tracesOf(chart, curves, categories) {
   return traces;
 }
 
-function layoutOf(chart, curves, traces, categories, width, facet) {
+function heightOf(chart, categories, facet, onPaper) {
+  if (chart.drawn[0].mark === "rows") return 80 + (onPaper ? 13 : 19) * Math.max(categories.length, 6);
+  return (facet ? 210 : 300) * (onPaper ? 0.78 : 1);
+}
+
+function layoutOf(chart, curves, traces, categories, facet, { width, height, fontSize }) {
   const axis = (title) => ({
-    title: { text: asText(title), standoff: 8 }, automargin: true, gridcolor: "#e8ebee", zerolinecolor: "#98a2ad",
+    title: { text: asText(title), standoff: 8, font: { size: fontSize } }, ticklabelstandoff: 3,
+    automargin: true, gridcolor: "#e8ebee", zerolinecolor: "#98a2ad",
     exponentformat: "e", minexponent: 5,
   });
   const values = { ...axis(chart.yTitle), hoverformat: ",.5~g", rangemode: chart.scale === "from_zero" ? "tozero" : "normal" };
   const entries = traces.filter((trace) => trace.showlegend !== false);
   const isSigned = entries.every((trace) => trace.name === "Up" || trace.name === "Down");
   const layout = {
-    width, height: facet ? 205 : 290, margin: { l: 10, r: 14, t: facet ? 26 : 16, b: 10 },
-    font: { family: getComputedStyle(document.body).fontFamily, size: width < 400 ? 11 : 12, color: "#28323c" },
+    width, height, margin: { l: 10, r: 14, t: 8, b: 10 },
+    font: { family: getComputedStyle(document.body).fontFamily, size: fontSize, color: "#28323c" },
     showlegend: (entries.length > 1 || Boolean(curves[0].series)) && !isSigned,
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
     xaxis: { ...axis(chart.xTitle), type: chart.xType, showgrid: false, ticks: "outside", tickcolor: "#98a2ad" },
     yaxis: values,
     hovermode: "x unified",
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-    annotations: [],
   };
   const xs = [...new Set(curves.flatMap((curve) => curve.x))];
   if (chart.xType === "date") {
@@ -100,9 +110,15 @@ function layoutOf(chart, curves, traces, categories, width, facet) {
   }
   if (chart.drawn[0].mark === "rows") {
     Object.assign(layout, { xaxis: values, barmode: "overlay", hovermode: "closest" });
-    layout.height = 70 + 20 * Math.max(categories.length, 6) + (layout.showlegend ? 30 : 0);
+    layout.margin.r = 5 * fontSize;
+    // The figures stand in a column of their own, where no bar or edge can cut them short.
+    layout.annotations = entries.flatMap((trace) =>
+      trace.x.flatMap((value, n) => value === null ? [] : {
+        text: barLabel(value), xref: "paper", x: 1, xanchor: "right", xshift: layout.margin.r, y: trace.y[n],
+        showarrow: false,
+      }));
     layout.yaxis = {
-      tickvals: categories.map((_, n) => n), ticktext: categories.map((text) => asText(clipped(text, Math.floor(width / 14)))),
+      tickvals: categories.map((_, n) => n), ticktext: categories.map((text) => asText(clipped(text, Math.floor((0.72 * width) / fontSize)))),
       range: [categories.length - 0.5, -0.5], automargin: true, showgrid: false, zeroline: false, fixedrange: true,
       ticklabelstandoff: 4,
     };
@@ -114,15 +130,9 @@ function layoutOf(chart, curves, traces, categories, width, facet) {
       range: [Math.max(...notches) + 1.4, Math.min(...notches) - 1.4],
     });
   }
-  if (facet) {
-    layout.title = { text: `<b>${asText(facet)}</b>`, font: { size: 12 }, x: 0.02, y: 1, yanchor: "top", pad: { t: 6 } };
-    Object.assign(layout.legend, { x: 1, xanchor: "right" });
-  }
-  if (SIMULATED) {
-    layout.annotations.push({
-      text: "SIMULATED DATA", xref: "paper", yref: "paper", x: 1, y: 0, xanchor: "right", yanchor: "bottom",
-      showarrow: false, font: { size: 9, color: "#7a4b00" }, bgcolor: "#fff3d6d9",
-    });
+  const heading = [facet && `<b>${asText(facet)}</b>`, SIMULATED && SIMULATED_LABEL].filter(Boolean).join("  ");
+  if (heading) {
+    layout.title = { text: heading, font: { size: fontSize }, x: 0, y: 1, yref: "container", automargin: true, pad: { t: 4 } };
   }
   return layout;
 }
@@ -148,9 +158,12 @@ function plan(figure, chart, choice) {
     const categories = chart.xType === "category" ? ordered(own) : [];
     const plot = plots.appendChild(document.createElement("div"));
     plot.className = "plot";
-    const draw = (width) => {
+    plot.style.height = heightOf(chart, categories, facet, false) + "px";
+    const draw = (width, onPaper = false) => {
+      const fontSize = onPaper ? 9 : width < 400 ? 11 : 12;
+      const size = { width, fontSize, height: heightOf(chart, categories, facet, onPaper) };
       const traces = tracesOf(chart, own, categories);
-      const layout = layoutOf(chart, own, traces, categories, width, facet);
+      const layout = layoutOf(chart, own, traces, categories, facet, size);
       return Plotly.newPlot(plot, traces, layout, { displayModeBar: false, typesetMath: false, showTips: false });
     };
     return { plot, draw };

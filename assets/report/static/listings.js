@@ -3,6 +3,7 @@
 
 const FIRST_ROWS = 10;
 const MORE_ROWS = 100;
+const PRINTED_WHOLE = 50; // a table of up to so many rows prints them all
 const collator = new Intl.Collator("en", { numeric: true });
 
 // Case and accents do not count in a search.
@@ -11,10 +12,11 @@ const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCas
 function formatter({ decimals }) {
   if (decimals === null) return (value) => value ?? "";
   const fixed = new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+  const least = 10 ** -decimals;
   return (value) => {
     if (value === null) return "–";
     // A small figure must not read as zero.
-    return value !== 0 && Math.abs(value) < 0.5 / 10 ** decimals ? value.toExponential(1) : fixed.format(value);
+    return value > 0 && value < least / 2 ? `<${fixed.format(least)}` : fixed.format(value);
   };
 }
 
@@ -43,17 +45,18 @@ function fillListing(card, { columns, links }, linkTo) {
     else if (cell.textContent.length > 20) cell.className = "long";
   }
 
-  function show() {
+  function show(onPaper = false) {
     const rows = matching();
+    const most = onPaper && rows.length <= PRINTED_WHOLE ? rows.length : shown;
     body.replaceChildren();
-    for (const row of rows.slice(0, shown)) {
+    for (const row of rows.slice(0, most)) {
       const line = body.insertRow();
       columns.forEach((_, n) => addCell(line, row, n));
     }
     const total = `${rows.length.toLocaleString("en")} ${rows.length === 1 ? "row" : "rows"}`;
-    const part = rows.length > shown ? `${shown.toLocaleString("en")} of ${total}` : total;
+    const part = rows.length > most ? `${most.toLocaleString("en")} of ${total}` : total;
     count.textContent = search.value.trim() ? `${part} found for “${search.value.trim()}”` : part;
-    more.hidden = rows.length <= shown;
+    more.hidden = rows.length <= most;
   }
 
   function sortBy({ values, decimals }, header) {
@@ -73,10 +76,14 @@ function fillListing(card, { columns, links }, linkTo) {
     const button = header.appendChild(document.createElement("button"));
     header.scope = "col";
     header.classList.toggle("number", column.decimals !== null);
-    button.textContent = column.name;
+    const [name, unit] = column.name.split(/ (?=\(.*\)$)/);
+    button.textContent = name;
+    if (unit) button.append(" ", Object.assign(document.createElement("small"), { textContent: unit }));
     button.onclick = () => sortBy(column, header);
   }
-  search.oninput = show;
+  search.oninput = () => show();
+  addEventListener("beforeprint", () => show(true));
+  addEventListener("afterprint", () => show());
   more.onclick = () => {
     shown += MORE_ROWS;
     show();

@@ -1,7 +1,7 @@
 // Ties the page together: menus, links from tables to charts, resizing and printing.
 "use strict";
 
-const PRINT_WIDTH = { whole: 325, facet: 218 }; // pixels, at two charts or three facets across A4 or Letter
+const PRINT_WIDTH = { whole: 670, half: 325, facet: 218 }; // pixels, within A4 and Letter
 const OLD_AFTER_HOURS = 26;
 
 const dataOf = (block) => JSON.parse(block.querySelector(":scope > script").textContent);
@@ -11,7 +11,7 @@ const plotsOf = new Map(); // each figure's plots, with the function that draws 
 let waiting = [];
 let printing = false;
 
-// Draws a plot at a time, so that the page can be read meanwhile.
+// Draws a plot at a time, from where the reader is, so that the page can be read meanwhile.
 function drawSoon(plots) {
   const wasIdle = !waiting.length;
   waiting = [...new Set([...plots, ...waiting])];
@@ -20,7 +20,8 @@ function drawSoon(plots) {
 }
 
 function drawNext() {
-  const next = waiting.shift();
+  const inView = waiting.findIndex(({ plot }) => plot.getBoundingClientRect().bottom > 0);
+  const [next] = waiting.splice(Math.max(inView, 0), 1);
   if (next?.plot.isConnected) next.draw(next.plot.clientWidth);
   if (waiting.length) setTimeout(drawNext);
   else document.body.setAttribute("aria-busy", "false");
@@ -70,7 +71,9 @@ addEventListener("beforeprint", () => {
   waiting = [];
   opened = [...document.querySelectorAll("details.card:not([open])")];
   for (const details of opened) details.open = true;
-  for (const { plot, draw } of allPlots()) draw(PRINT_WIDTH[plot.closest(".faceted") ? "facet" : "whole"]);
+  for (const { plot, draw } of allPlots()) {
+    draw(PRINT_WIDTH[plot.closest(".faceted") ? "facet" : plot.closest("figure:only-child") ? "whole" : "half"], true);
+  }
 });
 addEventListener("afterprint", () => {
   printing = false;
