@@ -9,8 +9,8 @@ class Adjustment(Protocol):
     """``rows`` is (cases, rows, states) with default last; ``own`` gives each row's diagonal column."""
 
     @property
-    def neutral(self) -> float:
-        """The theta that changes nothing."""
+    def start(self) -> float:
+        """A feasible theta from which to search."""
 
     @property
     def stride(self) -> float:

@@ -64,7 +64,7 @@ def calibrate(
         np.add.at(sums, owner, errors[:, :, None] * errors[:, None])
         return sums
 
-    start = np.full((2 * len(book), 2), chains.adjustment.neutral)
+    start = np.full((2 * len(book), 2), chains.adjustment.start)
     found = solve(moments, start, *chains.limits(), chains.adjustment.stride)
     alpha = found.parameters.reshape(-1, 2, 2)
     alpha[short == long, :, 1] = alpha[short == long, :, 0]

@@ -8,7 +8,7 @@ from models.fixed_income.arrays import Floats, Integers
 class JarrowLandoTurnbull:
     """Feasible while no probability of keeping a rating is negative."""
 
-    neutral = 1.0
+    start = 1.0
     stride = 1.0
 
     def adjust(self, rows: Floats, own: Integers, theta: Floats) -> tuple[Floats, Floats]:

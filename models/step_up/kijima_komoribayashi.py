@@ -8,7 +8,7 @@ from models.fixed_income.arrays import Floats, Integers
 class KijimaKomoribayashi:
     """Feasible while no default probability is negative."""
 
-    neutral = 1.0
+    start = 1.0
     stride = 0.25
 
     def adjust(self, rows: Floats, own: Integers, theta: Floats) -> tuple[Floats, Floats]:

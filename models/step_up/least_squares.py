@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from models.fixed_income.arrays import Floats, Integers
 
 _MAX_ITERATIONS = 200
-_SOLVED = 1e-19  # the fall in the sum of squares that a full Gauss-Newton step still promises
+_SOLVED = 1e-17  # the fall in the sum of squares that a full Gauss-Newton step still promises
 _ROUNDING = 1e-9  # a fall smaller than this is measured by gradients, as the sums cannot show it
 _LEAST_DAMPING = 1e-12
 
@@ -33,7 +33,7 @@ class Solution:
 def solve(moments: Moments, start: Floats, low: Floats, high: Floats, stride: float) -> Solution:
     """Minimise each sum of squares, moving no parameter by more than ``stride`` at once."""
     x, going = start.copy(), np.arange(len(start))
-    best, damping = moments(going, x), np.full(len(x), 1e-3)
+    best, damping = moments(going, x), np.full(len(x), 1e-5)
     for _ in range(_MAX_ITERATIONS):
         gradient = best[going, 0, 1:]
         held = ((x[going] <= low[going]) & (gradient > 0)) | ((x[going] >= high[going]) & (gradient < 0))

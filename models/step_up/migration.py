@@ -53,8 +53,9 @@ class Migration:
         for year, (adjusted, slope, blend) in enumerate(self._years(alpha, years), 1):
             change = state[:, :1] @ slope[..., :LIVE]
             state = state @ adjusted[..., :LIVE]
-            state[:, 1:] += np.c_[1 - blend, blend][..., None] * change
-            totals[..., year] = state.sum(axis=2)
+            state[:, 1:2] += (1 - blend)[:, None, None] * change
+            state[:, 2:] += blend[:, None, None] * change
+            totals[..., year] = np.einsum("nij->ni", state)
         return totals
 
     def _years(self, alpha: Floats, years: int) -> Iterator[tuple[Floats, Floats, Floats]]:
@@ -62,12 +63,14 @@ class Migration:
         span = self.long_years - self.short_years
         first = self.adjustment.adjust(self.first_row[:, None], self.notch[:, None] - 1, alpha[:, 0])
         yield *first, np.zeros(len(alpha))
-        adjusted, slope, before = np.empty_like(self.matrix), np.empty_like(self.matrix), -1.0
+        before = np.full(len(alpha), np.nan)
         for year in range(2, years + 1):
             blend = np.clip(year - self.short_years, 0, span) / np.maximum(span, 1)
             new = np.flatnonzero(blend != before)
-            if len(new):
-                theta = (1 - blend[new]) * alpha[new, 0] + blend[new] * alpha[new, 1]
-                adjusted[new], slope[new] = self.adjustment.adjust(self.matrix[new], _EVERY_ROW, theta)
+            theta = (1 - blend) * alpha[:, 0] + blend * alpha[:, 1]
+            if len(new) == len(alpha):
+                adjusted, slope = self.adjustment.adjust(self.matrix, _EVERY_ROW, theta)
+            elif len(new):
+                adjusted[new], slope[new] = self.adjustment.adjust(self.matrix[new], _EVERY_ROW, theta[new])
             yield adjusted, slope, blend
             before = blend

@@ -116,7 +116,11 @@ class Walk:
 
     def _fix(self, mass: Floats, rows: Integers, moves: int, share: Floats | float = 1.0) -> Floats:
         everything = share * self.chain.distributions[self.fit[rows], moves, None]
-        return self.gain[rows] * everything + self.keep[rows] * mass
+        fixed, kept = self.gain[rows], self.keep[rows]
+        fixed *= everything
+        kept *= mass
+        fixed += kept
+        return fixed
 
     def _stretches(self) -> Iterator[_Stretch]:
         days, upcoming = self.bonds.days, self.bonds.first.copy()
