@@ -10,7 +10,7 @@ KIND = pl.when("is_step_up").then(pl.lit("step_up")).otherwise(pl.lit("reference
 
 def liquidity_rows(study: Study) -> pl.DataFrame:
     """A row for each step-up bond, and for each bond that is a reference whenever it has a price."""
-    bonds = study.bonds.filter(pl.col("ended").is_null())
+    bonds = study.bonds.filter(pl.col("bond_fault").is_null())
     references = study.references.filter("qualifies").unique(["bond_id", "as_of"]).select(bonds.columns)
     return pl.concat([bonds, references]).with_columns(
         KIND,

@@ -46,8 +46,14 @@ def bond_days(work: Work) -> pl.DataFrame:
         "no_price": pl.col("clean_price").is_null(),
         "unchanged_price": pl.col("is_unchanged") & settings.drop_unchanged_prices,
     }
-    ended = {"matured": settles >= pl.col("maturity_date"), "defaulted": pl.col("defaulted_on") <= as_of}
-    return rows.with_columns(settlement=settles, price_fault=first_fault(missing), ended=first_fault(ended))
+    unfit = {
+        "matured": settles >= pl.col("maturity_date"),
+        "defaulted": pl.col("defaulted_on") <= as_of,
+        "over_a_century": pl.col("maturity_date") > settles.dt.offset_by("101y"),
+    }
+    return rows.with_columns(
+        settlement=settles, price_fault=first_fault(missing), bond_fault=first_fault(unfit)
+    )
 
 
 def _endings(events: pl.DataFrame, bonds: pl.DataFrame) -> pl.DataFrame:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from assets.step_up.statuses import first_fault
+from assets.step_up.steps_in_force import QUOTE_ROUNDING_PCT
 from models.step_up import YEAR_DAYS
 from warehouse.settings.step_up import StepUpSettings
 
@@ -24,10 +25,12 @@ def reference_bonds(rows: pl.DataFrame, books: pl.DataFrame, settings: StepUpSet
     }
     chosen = pl.col("is_reference")
     unfit = pl.coalesce(
-        "ended",
+        "bond_fault",
         first_fault({"not_reference": ~chosen}),
         pl.when(chosen.is_null()).then(first_fault(criteria)),
     )
+    varies = (pl.col("quoted_coupon_pct") - pl.col("coupon_pct")).abs() > QUOTE_ROUNDING_PCT
+    fault = pl.coalesce(unfit, first_fault({"coupon_not_fixed": varies}), "price_fault", "market_fault")
     return (
         rows.filter(~pl.col("is_step_up"))
         .rename({"seniority": "own_seniority"})
@@ -35,7 +38,7 @@ def reference_bonds(rows: pl.DataFrame, books: pl.DataFrame, settings: StepUpSet
             books.select("book", "as_of", "issuer_id", "currency", "seniority", "market_fault"),
             on=["as_of", "issuer_id", "currency"],
         )
-        .with_columns(qualifies=unfit.is_null(), fault=pl.coalesce(unfit, "price_fault", "market_fault"))
+        .with_columns(qualifies=unfit.is_null(), fault=fault)
         .drop("own_seniority")
         .sort("book", "bond_id")
     )

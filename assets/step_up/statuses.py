@@ -9,6 +9,7 @@ OK = "ok"
 REMEDIES = {
     "matured": "it matures before a trade would settle",
     "defaulted": "the bond or its issuer is in default",
+    "over_a_century": "it has more than a century to run",
     "no_curve": "its currency has no government curve within step_up.max_curve_age_days",
     "withdrawn": "the issuer's ratings are withdrawn",
     "unrated": "the ratings feed has no moodys or sp rating of the issuer",

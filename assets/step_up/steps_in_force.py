@@ -10,7 +10,7 @@ from models.fixed_income import accrued_fraction, coupon_schedule
 from models.step_up import LIVE, RULES, Provisions, replay
 from warehouse.scales import notch
 
-_QUOTE_ROUNDING_PCT = 0.00501  # a coupon may be quoted to two decimals
+QUOTE_ROUNDING_PCT = 0.00501  # a coupon may be quoted to two decimals
 _AT_ONCE = pl.col("takes_effect") == "at_once"
 TRIGGER = notch(pl.col("trigger_rating"))
 
@@ -46,7 +46,7 @@ def with_steps(rows: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
         .with_columns(pl.col("fewest", "most", "fewest_step_days", "most_step_days").fill_null(0))
         .with_columns(
             elapsed_days=(pl.col("settlement") - pl.col("period_start")).dt.total_days(),
-            off_steps=(rise - quoted * step_pct).abs() > _QUOTE_ROUNDING_PCT,
+            off_steps=(rise - quoted * step_pct).abs() > QUOTE_ROUNDING_PCT,
             coupon_disagrees=~quoted.is_between("fewest", "most"),
             is_quoted_coupon=quoted.is_not_null(),
             fewest=pl.coalesce(quoted, "fewest"),

@@ -55,7 +55,7 @@ class Study:
         books = described(books, pairs, curve_rows, matrix_rows)
         bonds = (
             step_ups.join(books.select("book", *BOOK_KEY, "market_fault"), on=BOOK_KEY, nulls_equal=True)
-            .with_columns(fault=pl.coalesce("ended", "market_fault", "steps_fault"))
+            .with_columns(fault=pl.coalesce("bond_fault", "market_fault", "steps_fault"))
             .sort("book", "bond_id")
         )
         return cls(books, reference_bonds(rows, books, settings), bonds, curves, matrices, settings)

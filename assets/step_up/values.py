@@ -38,7 +38,7 @@ def valued_bonds(study: Study, valuation: Valuation) -> pl.DataFrame:
     return pl.concat([seen, study.bonds.filter(~USABLE)], how="diagonal").with_columns(
         market_value=market_value,
         npv=pl.col("theoretical_value") - market_value,
-        status=pl.coalesce("ended", book_fault, "fault", "model_fault", "price_fault", pl.lit(OK)),
+        status=pl.coalesce("bond_fault", book_fault, "fault", "model_fault", "price_fault", pl.lit(OK)),
     )
 
 
