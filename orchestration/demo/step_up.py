@@ -48,7 +48,9 @@ def telecom_market(first_price: date) -> dict[str, pl.DataFrame]:
             series=pl.lit("non_default_spread_bp_eur"), value=(29 + 5 * _wander(random, len(days))).round(1)
         ),
     }
-    return {**feeds, "bond_prices": _prices(random, feeds, days)}
+    cedar = {"issuer_id": _CEDAR.id, "agency": ["moodys", "sp"], "date": days[0], "rating": _CEDAR.rating}
+    ratings = pl.concat([feeds["ratings"], pl.DataFrame(cedar)], how="diagonal")
+    return {**feeds, "bond_prices": simulated_prices(random, {**feeds, "ratings": ratings}, days)}
 
 
 def _cedar_bonds() -> pl.DataFrame:
@@ -92,13 +94,13 @@ def _curves(random: np.random.Generator, days: pl.Series) -> pl.DataFrame:
     )
 
 
-def _prices(random: np.random.Generator, feeds: dict[str, pl.DataFrame], days: pl.Series) -> pl.DataFrame:
+def simulated_prices(
+    random: np.random.Generator, feeds: dict[str, pl.DataFrame], days: pl.Series
+) -> pl.DataFrame:
     """Model prices with a little noise. As in the paper, step-up bonds trade at a discount that fades."""
-    cedar = {"issuer_id": _CEDAR.id, "agency": ["moodys", "sp"], "date": days[0], "rating": _CEDAR.rating}
-    ratings = pl.concat([feeds["ratings"], pl.DataFrame(cedar)], how="diagonal")
     at_par = feeds["bonds"].select("bond_id", clean_price=100.0).join(days.to_frame(), how="cross")
     every_bond = StepUpSettings(reference_min_years=0, drop_unchanged_prices=False)
-    study = Study.of(work_on({**feeds, "ratings": ratings, "bond_prices": at_par}, days, every_bond))
+    study = Study.of(work_on({**feeds, "bond_prices": at_par}, days, every_bond))
     books, references, bonds = study.books, study.references.filter(USABLE), study.bonds.filter(USABLE)
     alpha = (5.0 + _wander(random, books.height)).to_numpy()[:, None] + np.array([0, 1])
     years_left = study.market.bonds.maturity_days / 365

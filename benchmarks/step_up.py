@@ -1,0 +1,127 @@
+"""Step-up values beside a plain version, on the paper's sample, and on one day of a large book."""
+
+import argparse
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from assets.core.runner import run_step
+from assets.core.workspace import open_workspace
+from assets.step_up.assets import step_up_robustness, step_up_values
+from assets.step_up.study import Study, specification
+from benchmarks.measure import print_results, python_process, seconds
+from benchmarks.step_up_plain import plain_values
+from models.step_up import Valuation
+from orchestration.demo.step_up import simulated_prices, telecom_market, work_on
+from orchestration.demo.world import AS_OF
+from tests.support import Mill
+from warehouse.dates import days_between
+from warehouse.settings.step_up import StepUpSettings
+
+_PAPER_START = date(2001, 3, 7)
+_STEPS = {step.name: step for step in (step_up_values, step_up_robustness)}
+Feeds = dict[str, pl.DataFrame]
+Row = tuple[str, str, str, bool | None]
+
+
+def _two_telecoms(first: date) -> Feeds:
+    feeds = telecom_market(first)
+    real = ~pl.col("bond_id").str.starts_with("SIM")
+    return {name: rows.filter(real) if "bond_id" in rows.columns else rows for name, rows in feeds.items()}
+
+
+def _large_book(telecoms: Feeds, issuers: int) -> Feeds:
+    """Copies of the two telecoms with ten bonds each, half of them step-up bonds, each at its own prices."""
+    live = telecoms["bonds"].filter(pl.col("maturity_date") > AS_OF)
+    stepped = live.join(telecoms["step_up_terms"], on="bond_id")
+    ten = pl.concat(
+        [
+            stepped.sort("maturity_date").tail(4),
+            stepped.filter(pl.col("max_steps").is_null(), rule="both"),
+            live.join(stepped, on="bond_id", how="anti").sort("maturity_date").tail(5),
+        ],
+        how="diagonal",
+    )
+    copies = pl.DataFrame({"copy": np.arange(issuers)})
+    issuer_id = pl.format("SIM-{}", "copy")
+    bonds = ten.join(copies, how="cross").with_columns(
+        issuer_id=issuer_id, bond_id=pl.format("SIM-{}-{}", "copy", "bond_id")
+    )
+    ratings = telecoms["ratings"].join(copies, how="cross")
+    ratings = ratings.filter((pl.col("issuer_id") == "DT") == (pl.col("copy") % 2 == 0))
+    feeds = {
+        **telecoms,
+        "bonds": bonds.select(live.columns),
+        "step_up_terms": bonds.drop_nulls("rule").select(telecoms["step_up_terms"].columns),
+        "ratings": ratings.with_columns(issuer_id=issuer_id).drop("copy"),
+    }
+    return {
+        **feeds,
+        "bond_prices": simulated_prices(np.random.default_rng(0), feeds, pl.Series("date", [AS_OF])),
+    }
+
+
+def _against_plain(feeds: Feeds, books: int) -> list[Row]:
+    """Both versions value the same issuer-days, spread evenly over the sample, from the same arrays."""
+    days = feeds["bond_prices"]["date"].unique().sort()
+    days = days.gather(np.linspace(0, len(days) - 1, min(books // 2, len(days))).astype(int))
+    settings = StepUpSettings()
+    chosen, chunks = specification(settings), Study.of(work_on(feeds, days, settings)).chunks()
+    markets = [chunk.market for chunk in chunks]
+    ours, plain = [], []
+
+    def batched() -> None:
+        found = [Valuation(market, chosen).values() for market in markets]
+        ours[:] = [np.c_[values.regular, values.theoretical] for values in found]
+
+    fast = seconds(batched, repeats=3)
+    slow = seconds(lambda: plain.extend(plain_values(market, chosen) for market in markets))
+    gap, count = np.abs(np.vstack(ours) - np.vstack(plain)).max(), 2 * len(days)
+    times = f"{slow / fast:.0f} times ({fast:.2f} s against {slow:.1f} s)"
+    return [
+        (f"speed over the plain version, {count} issuer-days", times, "20 times", slow / fast >= 20),
+        ("largest difference from its values", f"{gap:.0e}", "1e-6", gap <= 1e-6),
+    ]
+
+
+def _timed(mill: Mill, first: date, *steps: str) -> tuple[float, float]:
+    """A fresh process that reads the loaded feeds, computes and publishes."""
+    usage = python_process("-m", "benchmarks.step_up", "--run", mill.root, first, *steps)
+    statuses = mill.sql(f"SELECT avg((status = 'ok')::INT) FROM {steps[-1]}").item()
+    if statuses < 0.95:
+        raise RuntimeError(f"only {statuses:.0%} of the rows of {steps[-1]} have values")
+    return usage.seconds, usage.gigabytes
+
+
+def main(quick: bool) -> None:
+    first, issuers = (date(2003, 8, 1), 50) if quick else (_PAPER_START, 500)
+    telecoms = _two_telecoms(first)
+    rows = _against_plain(telecoms, 384)
+    with tempfile.TemporaryDirectory() as folder:
+        sample = Mill(Path(folder, "sample")).write(**telecoms)
+        book = Mill(Path(folder, "book")).write(**_large_book(telecoms, issuers))
+        sample.load(), book.load()
+        took, _ = _timed(sample, first, "step_up_robustness")
+        count = 2 * telecoms["bond_prices"]["date"].n_unique()
+        label = f"{count:,} issuer-days (the paper has 1,207) under twelve specifications"
+        rows.append((label, f"{took:.1f} s", "60 s", took < 60))
+        took, gigabytes = _timed(book, AS_OF, *_STEPS)
+        label = f"one day of {issuers} issuers and {10 * issuers:,} bonds, every table and specification"
+        rows.append((label, f"{took:.1f} s, {gigabytes:.2f} GB", "10 s, 1 GB", took < 10 and gigabytes < 1))
+    print_results(rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a small size")
+    parser.add_argument("--run", nargs="+", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.run:
+        root, since, *names = arguments.run
+        for name in names:
+            run_step(open_workspace(Path(root)), _STEPS[name], days_between(date.fromisoformat(since), AS_OF))
+    else:
+        main(arguments.quick)
