@@ -64,7 +64,12 @@ class Scoring:
             yield f"{unscored:,} firms have no PD: they have not exited, but their last statement is too old"
         if (status := stored.status[-1]) in WITHOUT_FIGURES:
             first = stored.status.index(status) + 1
-            yield f"no PDs from horizon {first} on: the calibration of {stored.as_of} has the status {status}"
+            why = (
+                "did not converge; see pd_fits"
+                if status == "not_converged"
+                else "had no history to fit; run a later month, or lower pd.recalibrate_months"
+            )
+            yield f"no PDs from horizon {first} on: the calibration of {stored.as_of} {why}"
             return
         for name, shifts in self._settings.scenarios.items():
             if idle := [

@@ -75,6 +75,8 @@ def simulate_insurers(
         alive = np.flatnonzero((exit_month > month) & (entry * _YEAR <= month))
         year, home = np.minimum(month // _YEAR, lapse[alive] - 1), country[alive]
         listed = month - year * _YEAR < _STATEMENT_LIFE
+        if not listed.any():
+            continue
         liquidity, profitability, debt, has_debt = ratios[alive, year].T
         assets = statements["total_assets"][alive, year]
         short_rate, index, dtd = (series[home, month + _YEAR] for series in macro.values())

@@ -13,6 +13,7 @@ from assets.insurers.calibration import calibration_date, described
 from assets.insurers.events import exits
 from assets.insurers.feeds import INSURER_EVENTS, INSURER_FINANCIALS, INSURERS, MACRO
 from assets.insurers.panel import Sources, build_panel
+from assets.insurers.summaries import summaries
 from warehouse.errors import CreditmillError
 from warehouse.settings import Settings
 
@@ -163,6 +164,20 @@ def test_default_rates_are_over_the_firms_of_the_month_before():
     averages = [np.mean(rates[max(0, n - 11) : n + 1]) for n in range(14)]
     assert_allclose(found["default_rate_ma"], [0, *averages])
     assert_allclose(found["default_rate_trend"], [0, *np.subtract(rates, averages)])
+
+
+def test_the_sample_is_summarised_before_treatment_and_counts_exits_after_filing_stops():
+    events = "a,2001-03-10,Liquidated,,\nb,2004-04-10,Merged,,\n"
+    panel, _ = build("2004-12-31", ["x"], events=events, winsor_pct=30)
+    totals, years, covariates = (frame.filter(country="US") for _, frame in summaries(panel))
+    assert totals["firms", "defaults", "other_exits", "firm_months"].rows() == [(3, 1, 1, 49)]
+    assert years.sort("year")["year", "firms", "defaults", "other_exits"].rows() == [
+        (2001, 3, 1, 0),
+        (2002, 2, 0, 0),
+        (2003, 2, 0, 0),
+        (2004, 1, 0, 1),
+    ]
+    assert covariates["minimum", "median", "maximum", "mean", "observations"].rows() == [(1, 2, 4, 145 / 49, 49)]
 
 
 def macro(first="2000-01-10", skip=()):
