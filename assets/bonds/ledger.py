@@ -60,12 +60,15 @@ def _replayed(events: pl.DataFrame, bonds: pl.DataFrame) -> pl.DataFrame:
         .with_columns(counts_on=pl.min_horizontal("date", "maturity_date"))
         .sort("bond", "counts_on", takes_all, pl.col("event").cast(FATE), "date")
     )
-    stated, closing = pl.col("amount").fill_null(0), takes_all.cast(pl.Int32)
-    left = _ISSUED - (stated.cum_sum().over("bond") - stated)
-    closed = closing.cum_sum().over("bond") > closing
-    return ordered.with_columns(
-        left_before=pl.when(closed | (left <= _ROUNDING * _ISSUED)).then(0.0).otherwise(left)
-    )
+    issued, stated = ordered["issued"].to_numpy(), ordered["amount"].to_numpy()
+    follows = np.append(np.diff(ordered["bond"].to_numpy(), prepend=-1) == 0, False)
+    left, at = issued.copy(), np.flatnonzero(~follows[:-1])
+    # Every bond's second event at once, then every bond's third, and so on.
+    while (at := at[follows[at + 1]] + 1).size:
+        rest = left[at - 1] - stated[at - 1]
+        closed = np.isnan(stated[at - 1]) | (rest <= _ROUNDING * np.nan_to_num(issued[at]))
+        left[at] = np.where(closed, 0, rest)
+    return ordered.with_columns(left_before=pl.Series(left, nan_to_null=True))
 
 
 def _after_maturity(settings: Settings) -> pl.Expr:

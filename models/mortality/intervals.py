@@ -2,17 +2,17 @@
 
 Each is the Clopper-Pearson interval at an effective number of issuers, as Korn and Graubard proposed for
 weighted surveys. With one equal bond an issuer and no redemptions, it is the exact binomial interval.
+An issuer's bonds are taken to default in the same year of life. That is the worst case: where they were sold
+in different years, the intervals hold more often than they claim.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import betaincinv
 
 from models.fixed_income.arrays import Floats, Integers
 from models.mortality.life_table import LifeTable, share
-from models.mortality.lives import Fate
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def _cumulative_size(table: LifeTable, effective: Floats) -> Floats:
     rise = share(table.marginal_rate, survival)
     greenwood = share((rise * inverse).cumsum(axis=1), rise.cumsum(axis=1))
     plain = inverse.cumsum(axis=1) / np.arange(1, table.grid.years + 1)
-    return np.maximum(1 / (np.fmax(greenwood, plain) * _design_effect(table)), 1)
+    return np.maximum(1 / np.fmax(greenwood, plain), 1)
 
 
 def _issuers_exposed(table: LifeTable) -> tuple[Floats, Floats]:
@@ -70,54 +70,64 @@ def _issuers_exposed(table: LifeTable) -> tuple[Floats, Floats]:
     Going back from the last year, a life adds to its issuer's exposure where it ends, and takes that away
     before its first year. This needs one sort, and no table of issuers by years.
     """
-    lives, grid, last = table.lives, table.grid, table.lives.last_exposed_year
-    exposed = np.flatnonzero(last >= lives.first_year)
-    late = exposed[lives.first_year[exposed] > 1]
-    rows = np.concatenate([exposed, late])
-    year = np.concatenate([last[exposed], lives.first_year[late] - 1])
-    change = np.concatenate([lives.amount[exposed], -lives.amount[late]])
-    cohort = lives.cohort[rows]
-    order, starts = _by_issuer(cohort, lives.issuer[rows], grid.years - year)
-    cohort, year, change = cohort[order], year[order], change[order]
-    opened = np.sign(change)
-    open_lives = _running_sums(opened, starts)
-    arrivals = (open_lives > 0).astype(np.float64) - (open_lives > opened)
-    return grid.through(cohort, year, arrivals), grid.through(cohort, year, _rise_in_squares(change, starts))
+    lives, grid = table.lives, table.grid
+    issuer, cohort, year, change = lives.issuer, lives.cohort, lives.last_exposed_year, lives.amount
+    late = np.flatnonzero(lives.first_year > 1)
+    if late.size:
+        year = np.where(year >= lives.first_year, year, 0)
+        late = late[year[late] > 0]
+        issuer, cohort = np.append(issuer, issuer[late]), np.append(cohort, cohort[late])
+        year, change = np.append(year, lives.first_year[late] - 1), np.append(change, -change[late])
 
+    year_bits, cohort_bits = grid.years.bit_length(), grid.cohorts.bit_length()
+    key = issuer << cohort_bits
+    key |= cohort
+    key <<= year_bits
+    key |= grid.years - year
+    change = change[_sort(key)]
+    cell = key & ((1 << (cohort_bits + year_bits)) - 1)
+    key >>= year_bits
+    starts = np.ones(len(key), bool)
+    np.not_equal(key[1:], key[:-1], out=starts[1:])
+    first = np.flatnonzero(starts)
 
-def _design_effect(table: LifeTable) -> Floats:
-    """How much variance is added because one issuer's default strikes bonds in different years of life."""
-    lives, grid = table.lives.take(table.lives.seen_to(Fate.DEFAULTED)), table.grid
-    order, starts = _by_issuer(lives.cohort, lives.issuer, lives.exit_year)
-    cohort, year = lives.cohort[order], lives.exit_year[order]
-    rates = lives.amount[order] / table.exposure[cohort, year - 1]
-    together, apart = (
-        grid.at(cohort, year, _rise_in_squares(rates, groups)).cumsum(axis=1)
-        for groups in (starts, starts | (np.diff(year, prepend=0) != 0))
-    )
-    return np.fmax(share(together, apart), 1)
+    def back_from_last_year(cells: Integers, values: Floats | None) -> Floats:
+        sums = np.bincount(cells, values, grid.cohorts << year_bits).reshape(-1, 1 << year_bits)
+        return sums[:, : grid.years].cumsum(axis=1, dtype=np.float64)[:, ::-1]
 
-
-def _by_issuer(cohort: Integers, issuer: Integers, then: Integers) -> tuple[Integers, NDArray[np.bool_]]:
-    """The stable order by issuer, cohort and ``then``, and where each issuer's part of a cohort starts."""
-    cluster = issuer * (cohort.max(initial=0) + 1) + cohort
-    key = cluster * (then.max(initial=0) + 1) + then
-    bits = len(key).bit_length()
-    if int(key.max(initial=0)).bit_length() + bits < 64:
-        # Sorting keys that carry their own positions is several times faster than a stable argsort.
-        order = np.sort((key << bits) | np.arange(len(key))) & ((1 << bits) - 1)
+    if late.size:
+        opened = np.sign(change)
+        open_lives = _running_sums(opened, first)
+        issuers = back_from_last_year(cell, (open_lives > 0).astype(np.float64) - (open_lives > opened))
     else:
+        issuers = back_from_last_year(cell[first], None)
+    # A change c that takes an issuer's exposure to e adds c (2e - c) to its square.
+    rise = _running_sums(change, first)
+    rise *= 2
+    rise -= change
+    rise *= change
+    return issuers, back_from_last_year(cell, rise)
+
+
+def _sort(key: Integers) -> Integers:
+    """Sorts the keys in place, and gives the stable order that it put them in."""
+    bits = len(key).bit_length()
+    if int(key.max(initial=0)).bit_length() + bits > 63:
         order = np.argsort(key, kind="stable")
-    return order, np.diff(cluster[order], prepend=-1) != 0
+        key[:] = key[order]
+        return order
+    # Sorting keys that carry their own positions is several times faster than a stable argsort.
+    order = np.arange(len(key))
+    key <<= bits
+    key |= order
+    key.sort()
+    np.bitwise_and(key, (1 << bits) - 1, out=order)
+    key >>= bits
+    return order
 
 
-def _running_sums(values: Floats, starts: NDArray[np.bool_]) -> Floats:
-    """Cumulative sums that begin again at each start."""
-    first, steps = np.flatnonzero(starts), values.copy()
+def _running_sums(values: Floats, first: Integers) -> Floats:
+    """Cumulative sums that begin again at each of the positions ``first``."""
+    steps = values.copy()
     steps[first[1:]] -= np.add.reduceat(values, first)[:-1]
-    return steps.cumsum()
-
-
-def _rise_in_squares(values: Floats, starts: NDArray[np.bool_]) -> Floats:
-    """What each value adds to the square of its group's running sum."""
-    return values * (2 * _running_sums(values, starts) - values)
+    return np.cumsum(steps, out=steps)

@@ -1,8 +1,8 @@
 """What a life table is made from."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,9 +31,6 @@ class Lives:
     exit_year: Integers
     first_year: Integers
     last_year: Integers
-
-    def take(self, rows: Any) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @property
     def last_exposed_year(self) -> Integers:
