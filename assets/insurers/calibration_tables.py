@@ -51,7 +51,8 @@ PD_FITS = Table(
 
 PD_CURVES = Table(
     "pd_curves",
-    "The Nelson-Siegel parameters of each coefficient, under the two curve methods.",
+    "The Nelson-Siegel parameters of each coefficient, under the two curve methods. They apply as far as"
+    " the data reach; the coefficients are flat beyond.",
     (
         AS_OF,
         _RISK,

@@ -127,12 +127,14 @@ def _by_curves(likelihood: Likelihood, options: Options, bands: bool, mapper: Ma
     )
     if not best.converged:
         return fit
+    # Past the data nothing holds a curve, and its intercept can run to certain default. So it is held flat.
+    last = np.count_nonzero(likelihood.observations) - 1
+    errors = curve_errors(likelihood, family, best.curves, best.at) if bands else fit.standard_errors
+    errors[last + 1 :] = np.nan
     return replace(
         fit,
-        coefficients=best.at.coefficients,
-        standard_errors=curve_errors(likelihood, family, best.curves, best.at)
-        if bands
-        else fit.standard_errors,
+        coefficients=best.at.coefficients[np.minimum(np.arange(likelihood.horizons), last)],
+        standard_errors=errors,
         curves=family.parameters(best.curves),
         signs=family.by_owner(family.sign.astype(float)),
     )

@@ -100,7 +100,8 @@ class Survivors:
             yield total
 
     def _cell_factors(self, coefficients: Floats) -> Floats:
-        return np.exp(self._common @ coefficients.T) * DT
+        """Kept finite, as a curve may run wild at horizons where no cell counts."""
+        return np.exp(np.minimum(self._common @ coefficients.T, 600)) * DT
 
     def _own_moments(self, own: Floats, sums: Floats) -> tuple[Floats, Floats]:
         """The spells' factors times 1 and each own part, by window; and the full sums of the pairs."""

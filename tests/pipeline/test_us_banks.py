@@ -1,13 +1,17 @@
 """US bank failures of 1980 to 2000, in the insurer feeds."""
 
+from datetime import date
+
 import numpy as np
 import polars as pl
 import pytest
 from scipy.stats import rankdata
 
+from assets.core.runner import run_step
+from assets.insurers.assets import pd_term_structure
 from tests.support import Mill
 
-AS_OF = "2000-12-31"
+AS_OF = date(2000, 12, 31)
 
 
 def test_the_default_method_runs_from_the_command_line(tmp_path):
@@ -29,7 +33,8 @@ def test_the_default_method_runs_from_the_command_line(tmp_path):
 def test_forward_pds_rank_the_failures_of_their_own_month(tmp_path):
     mill = Mill.real("us-banks", tmp_path)
     settings = (mill.root / "creditmill.toml").read_text().replace("horizons = 60", "horizons = 36")
-    mill.configure(settings + 'method = "per_horizon"\nprior_sd = inf\n').run("pd", AS_OF)
+    mill.configure(settings + 'method = "per_horizon"\nprior_sd = inf\n')
+    run_step(mill.load(), pd_term_structure, [AS_OF])
     panel = mill.sql(
         "SELECT p.*, 1.0::DOUBLE AS intercept, datediff('month', month, exit_date) AS to_default,"
         " datediff('month', month, p.as_of) AS to_end FROM insurer_panel p"

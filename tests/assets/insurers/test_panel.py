@@ -177,7 +177,9 @@ def test_the_sample_is_summarised_before_treatment_and_counts_exits_after_filing
         (2003, 2, 0, 0),
         (2004, 1, 0, 1),
     ]
-    assert covariates["minimum", "median", "maximum", "mean", "observations"].rows() == [(1, 2, 4, 145 / 49, 49)]
+    assert covariates["minimum", "median", "maximum", "mean", "observations"].rows() == [
+        (1, 2, 4, 145 / 49, 49)
+    ]
 
 
 def macro(first="2000-01-10", skip=()):

@@ -7,6 +7,8 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
+from assets.core.runner import run_step
+from assets.insurers.assets import pd_coefficients, pd_term_structure
 from models.insurer_pd.simulate import simulate_insurers
 from orchestration.demo import insurers as demo
 from orchestration.demo.world import SHARED_NAMES
@@ -39,6 +41,10 @@ def three_years(mill):
     feeds["insurers"] = feeds["insurers"].with_columns(country=pl.lit("US"))
     feeds["insurer_financials"] = feeds["insurer_financials"].with_columns(pl.selectors.float() * 1000)
     return mill.write(**feeds)
+
+
+def run_only(step, mill, day="2004-01-31"):
+    return run_step(mill.load(), step, [date.fromisoformat(day)])
 
 
 def test_the_demo_fills_the_tables_and_scores_the_shared_names(ran):
@@ -187,7 +193,7 @@ def test_the_out_of_time_test_uses_the_calibration_of_its_cut_off(three_years):
 
 
 def test_three_files_are_told_what_is_missing_and_then_give_pds(three_years):
-    assert three_years.run("pd", "2004-01-31")["pd_coefficients"].lacking == (
+    assert run_only(pd_coefficients, three_years).lacking == (
         "macro for short_rate, stock_return, financial_dtd (equities can give financial_dtd); "
         "or leave those covariates out of pd.covariates"
     )
@@ -214,7 +220,7 @@ def test_a_sample_without_defaults_has_zero_pds_a_status_and_no_ratings(three_ye
 
 
 def test_a_fit_that_has_not_converged_gives_no_figures(three_years):
-    three_years.append_settings(OWN + "[pd.fit]\nmax_iterations = 1\n").run("pd", "2004-01-31")
+    run_only(pd_term_structure, three_years.append_settings(OWN + "[pd.fit]\nmax_iterations = 1\n"))
     assert three_years.sql("SELECT DISTINCT cumulative_pd, status FROM pd_term_structure").rows() == [
         (None, "not_converged")
     ]
@@ -228,7 +234,7 @@ def test_before_the_data_the_tables_are_empty_and_its_first_month_has_no_history
 
 
 def test_smc_stores_its_steps(three_years):
-    three_years.append_settings(OWN + 'method = "smc"\n[pd.smc]\nparticles = 50\n').run("pd", "2004-01-31")
+    run_only(pd_coefficients, three_years.append_settings(OWN + 'method = "smc"\n[pd.smc]\nparticles = 50\n'))
     assert three_years.sql("SELECT max(temperature) FROM pd_smc_steps GROUP BY risk").rows() == [(1,), (1,)]
     assert three_years.sql("SELECT min(smc_gain) FROM pd_fits").item() > -1
 

@@ -39,10 +39,11 @@ def test_the_one_month_coefficients_are_recovered(risk):
     assert fit.standard_errors[0, profitability] < abs(truth["profitability"]) / 5
 
 
-def test_the_curves_are_those_of_their_published_parameters():
+def test_the_curves_follow_their_parameters_and_stay_flat_past_the_data():
     sample = insurers()
     fit = calibrate(sample.panel, Risk.DEFAULT, sample.options, bands=False)
-    assert_allclose(fit.coefficients, nelson_siegel(fit.curves, 120), rtol=1e-7, atol=1e-9)
+    assert_allclose(fit.coefficients[:99], nelson_siegel(fit.curves, 99), rtol=1e-7, atol=1e-9)
+    assert (fit.coefficients[99:] == fit.coefficients[98]).all() and set(fit.status[88:]) == {"extrapolated"}
     assert not fit.curves[1:, 0].any()
     assert (fit.curves[:, 3] > 1 / 12 - 1e-12).all() and (fit.curves[:, 3] < 20 + 1e-12).all()
 

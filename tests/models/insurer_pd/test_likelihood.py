@@ -56,3 +56,11 @@ def test_the_panel_gives_back_its_covariates_and_their_spread():
 def test_coefficients_too_wild_to_evaluate_are_worst():
     panel, _ = untidy_panel(7)
     assert Likelihood(panel, Risk.DEFAULT, 1).value(np.full((1, 5), 900.0))[0] == -np.inf
+
+
+def test_coefficients_at_horizons_beyond_the_data_do_not_count():
+    panel, _ = untidy_panel(7, months=5)
+    coefficients = np.zeros((8, 5))
+    coefficients[4:, 0] = 5000
+    found = Likelihood(panel, Risk.DEFAULT, 8).expansion(coefficients)
+    assert not found.value[4:].any() and not found.information[4:].any()
