@@ -1,4 +1,4 @@
-"""The asset jobs. One Dagster job cannot hold both daily and monthly partitions, so there are three."""
+"""The asset jobs. One Dagster job cannot hold both daily and monthly partitions, so they are apart."""
 
 import dagster as dg
 
@@ -6,8 +6,9 @@ from assets.core import registry
 from assets.core.dagster_assets import feed_asset, step_asset
 from assets.core.resources import ComputeResource, WorkspaceResource
 from assets.core.workspace import Workspace
+from assets.report.dagster_asset import report_asset
 
-FEEDS_JOB, MONTHLY_JOB, DAILY_JOB = "load_feeds", "monthly_models", "daily_models"
+FEEDS_JOB, MONTHLY_JOB, DAILY_JOB, REPORT_JOB = "load_feeds", "monthly_models", "daily_models", "write_report"
 
 
 def asset_definitions(workspace: Workspace) -> dg.Definitions:
@@ -15,14 +16,16 @@ def asset_definitions(workspace: Workspace) -> dg.Definitions:
     feeds = [feed_asset(feed, settings) for feed in registry.feeds()]
     monthly = [step_asset(step, settings) for step in registry.steps() if not step.daily]
     daily = [step_asset(step, settings) for step in registry.steps() if step.daily]
+    report = [report_asset()]
     jobs = [
         (FEEDS_JOB, feeds, "Load the inbox."),
         (MONTHLY_JOB, monthly, "Publish the month-end results."),
         (DAILY_JOB, daily, "Publish the daily results."),
+        (REPORT_JOB, report, "Write the morning report."),
     ]
     return dg.Definitions(
-        assets=[*feeds, *monthly, *daily],
-        jobs=[dg.define_asset_job(name, assets, description=text) for name, assets, text in jobs if assets],
+        assets=[*feeds, *monthly, *daily, *report],
+        jobs=[dg.define_asset_job(name, assets, description=text) for name, assets, text in jobs],
         resources={"workspace": WorkspaceResource(folder=str(workspace.root)), "compute": ComputeResource()},
         # Spawning a process for each asset costs more than most of them take.
         executor=dg.in_process_executor,

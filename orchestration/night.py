@@ -1,6 +1,6 @@
-"""A whole run, as the command line and the schedule make it: feeds, monthly models, daily models."""
+"""A whole run, as the command line and the schedule make it: feeds, monthly and daily models, report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
@@ -16,8 +16,9 @@ from assets.core.partitions import partition_key, partitions
 from assets.core.progress import say
 from assets.core.step import Step
 from assets.core.workspace import Workspace
+from assets.report.dagster_asset import REPORT_ASSET
 from orchestration.event_log import quick_event_log
-from orchestration.jobs import DAILY_JOB, FEEDS_JOB, MONTHLY_JOB, asset_definitions
+from orchestration.jobs import DAILY_JOB, FEEDS_JOB, MONTHLY_JOB, REPORT_JOB, asset_definitions
 from orchestration.journal import RUN_TAG, Journal
 from warehouse.dates import days_between, latest_month_end, month_ends_between
 from warehouse.errors import CreditmillError, UsageError
@@ -43,6 +44,7 @@ class Night:
         self.journal = Journal(workspace, command, first, last, families)
         self._workspace, self._instance = workspace, instance
         self._first, self._last, self._families = first, last, families
+        self._unloaded: set[str] = set()
         self._definitions = asset_definitions(workspace)
         self._steps = [step for step in registry.steps() if not families or step.family in families]
 
@@ -68,7 +70,7 @@ class Night:
         with self._loaded():
             snapshot = self._workspace.store.snapshot()
             due: dict[tuple[bool, tuple[date, ...]], list[Step]] = {}
-            for step in self._steps:
+            for step in self._not_held_back(self._steps):
                 stale = stale_partitions(step, snapshot, self._workspace)
                 for span in spans(
                     [day for day in stale if self._first <= day <= self._last], daily=step.daily
@@ -84,12 +86,16 @@ class Night:
         with self.journal.kept(self._instance), quick_event_log():
             self._load_feeds()
             yield
-            self.journal.record()
+            self.journal.record()  # before the report, which opens with it
+            failures = len(self.journal.failures)
+            self._execute(REPORT_JOB, [REPORT_ASSET], {"as_of": str(self._last)}, {})
+            if len(self.journal.failures) > failures:
+                self.journal.record()
             collect(self._workspace.store, self._workspace.settings.storage.retention_days)
 
     def _load_feeds(self) -> None:
         root = self._workspace.root
-        wanted = {source.feed.name for step in self._steps for source in step.inputs}
+        wanted = {name for step in self._steps for name in step.feeds}
         loads = self._workspace.store.snapshot().records(LOADS)
         seen = set(loads.filter(pl.col("status") != "removed")["feed"])
         names = [
@@ -102,22 +108,26 @@ class Night:
             root, [feed.name for feed in registry.feeds()], self._workspace.settings
         ):
             self.journal.remark(f"warning: {warning}")
-        self._execute(FEEDS_JOB, names, {"as_of": str(self._last)}, {})
+        self._unloaded = set(names) - self._execute(FEEDS_JOB, names, {"as_of": str(self._last)}, {})
 
     def _ready_steps(self) -> list[Step]:
-        snapshot = self._workspace.store.snapshot()
-        # A feed whose only file was rejected counts, so that its results fail instead of being skipped.
-        supplied = snapshot.present_feeds() | frozenset(snapshot.loads("rejected")["feed"])
-        lacking = {step: step.lacks(self._workspace.settings, supplied) for step in self._steps}
-        for family in dict.fromkeys(step.family for step in self._steps):
-            own = {step.name: need for step, need in lacking.items() if step.family == family}
-            for name, need in ({family: next(iter(own.values()))} if all(own.values()) else own).items():
-                if need:
-                    self.journal.remark(f"{name}: skipped; it needs {need}")
-        return [step for step, need in lacking.items() if not need]
+        """The steps that have their feeds. Each of the others, or its whole family, gets a line."""
+        settings = self._workspace.settings
+        supplied = self._workspace.store.snapshot().present_feeds() | self._unloaded
+        lacking = {step: step.lacks(settings, supplied) for step in self._steps}
+        for name, need in _by_family(lacking):
+            self.journal.remark(f"{name}: skipped; it needs {need}")
+        return self._not_held_back([step for step, need in lacking.items() if not need])
+
+    def _not_held_back(self, steps: Sequence[Step]) -> list[Step]:
+        """A result computed without tonight's files would look complete and be wrong."""
+        held = {step: ", ".join(sorted(step.feeds & self._unloaded)) for step in steps}
+        for name, feeds in _by_family(held):
+            self.journal.fail(f"{name}: not computed, because {feeds} did not load; earlier results stay")
+        return [step for step in steps if not held[step]]
 
     def _is_settled(self, step: Step, days: Sequence[date]) -> bool:
-        """Whether the partitions are current, and Dagster knows it. Leaving them out keeps quiet nights quick."""
+        """Whether the partitions are current, and Dagster knows it. Leaving them out saves time."""
         settings = self._workspace.settings
         if not is_current(step, self._workspace.store.snapshot(), settings, days):
             return False
@@ -137,9 +147,12 @@ class Night:
         tags = {"dagster/asset_partition_range_start": first, "dagster/asset_partition_range_end": last}
         self._execute(DAILY_JOB if daily else MONTHLY_JOB, [step.name for step in steps], config, tags)
 
-    def _execute(self, job: str, names: Sequence[str], config: dict[str, Any], tags: dict[str, str]) -> None:
+    def _execute(
+        self, job: str, names: Sequence[str], config: dict[str, Any], tags: dict[str, str]
+    ) -> set[str]:
+        """Run some of a job's assets, and return those that succeeded."""
         if not names:
-            return
+            return set()
         try:
             result = self._definitions.resolve_job_def(job).execute_in_process(
                 instance=self._instance,
@@ -165,6 +178,15 @@ class Night:
                 self.journal.alert(
                     check.asset_key.path[-1], check.check_name, check.description, result.run_id
                 )
+        return {str(event.step_key) for event in result.get_step_success_events()}
+
+
+def _by_family(reasons: Mapping[Step, str | None]) -> Iterator[tuple[str, str]]:
+    """The steps that have a reason, by name; a family whose steps all have one stands for them."""
+    for family in dict.fromkeys(step.family for step in reasons):
+        own = {step.name: reason for step, reason in reasons.items() if step.family == family}
+        named = {family: next(iter(own.values()))} if all(own.values()) else own
+        yield from ((name, reason) for name, reason in named.items() if reason)
 
 
 def failure_message(event: dg.DagsterEvent) -> str:

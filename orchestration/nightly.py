@@ -19,6 +19,8 @@ _LONGEST_WAIT_SECONDS = 3600
 class NightlyConfig(dg.Config):
     as_of: str | None = None
     """The day to run as of; by default, today less schedule.lag_days."""
+    first_day: str | None = None
+    """Backfill every family from this day; by default, from the first missed night."""
     command: str = "schedule"
     """What the `runs` table says started the run."""
 
@@ -28,7 +30,8 @@ def run_night(context: dg.OpExecutionContext, config: NightlyConfig, workspace: 
     with workspace.opened() as opened, opened.store.lock("nightly"):
         due = scheduled_day(opened, None)
         as_of = date.fromisoformat(config.as_of) if config.as_of else due
-        first = min(first_missed_night(opened, as_of), as_of if config.command == "schedule" else due)
+        first = min(first_missed_night(opened, as_of), due if config.command == "sensor" else as_of)
+        first = date.fromisoformat(config.first_day) if config.first_day else first
         _wait_for_copies(opened, context)
         night = Night(opened, context.instance, config.command, first, as_of)
         night.run()

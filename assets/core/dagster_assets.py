@@ -15,6 +15,7 @@ from assets.core.progress import say
 from assets.core.resources import ComputeResource, WorkspaceResource
 from assets.core.runner import Outcome, run_step, withdraw
 from assets.core.step import Step
+from assets.report.previews import previews
 from warehouse.contract import ContractError
 from warehouse.errors import CreditmillError
 from warehouse.feed import Feed
@@ -105,9 +106,11 @@ def step_asset(step: Step, settings: Settings) -> dg.AssetsDefinition:
             summary = _summary(done, days)
             _tell(context, f"{step.name}: {summary}", list(done.notes))
             after = opened.store.snapshot()
-            yield dg.MaterializeResult(
-                metadata={"outcome": summary, "notes": "\n".join([*done.notes][:_MOST_NOTES])}
-            )
+            shown = {
+                name: dg.MetadataValue.md(text)
+                for name, text in previews(opened, step.tables[0], days[-1]).items()
+            }
+            yield dg.MaterializeResult(metadata={"outcome": summary, **shown})
             yield _contract(None)
             yield from _warnings(alerts, Evidence(before, after, opened.settings, days))
 

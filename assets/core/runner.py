@@ -69,10 +69,7 @@ def published_fingerprints(step: Step, snapshot: Snapshot) -> dict[date, str]:
 
 def _refuse_rejected_inputs(step: Step, snapshot: Snapshot) -> None:
     """A result computed without a rejected file would look complete and be wrong."""
-    for link in step.upstream:
-        _refuse_rejected_inputs(link.step, snapshot)
-    names = [source.feed.name for source in step.inputs]
-    rejected = snapshot.loads("rejected").filter(pl.col("feed").is_in(names))
+    rejected = snapshot.loads("rejected").filter(pl.col("feed").is_in(step.feeds))
     if rejected.height:
         files = ", ".join(f"{feed}/{file}" for feed, file in rejected.select("feed", "file").head(3).rows())
         raise CreditmillError(f"not computed, because of the rejected {files}; earlier results stay")
@@ -112,9 +109,16 @@ class _Runner:
     def _work(self, step: Step, inputs: Inputs, days: tuple[date, ...]) -> Work:
         settings = self.workspace.settings
         frames = inputs.frames(days[0], days[-1])
-        for link in step.upstream:
+        for link, upstream_inputs in inputs.upstream.items():
             snapshot = self.workspace.store.snapshot()
             wanted = [link.as_of(settings, day) for day in days]
+            if link.step.lacks(settings, inputs.present):
+                wanted = []
+            published = published_fingerprints(link.step, snapshot)
+            if any(published[day] != upstream_inputs.basis(day).fingerprint for day in wanted):
+                raise CreditmillError(
+                    f"another run has just published {link.step.name} from other inputs; run again"
+                )
             dated = [table for table in link.step.tables if table.partitioning != "latest"]
             frames |= {table.name: snapshot.read(table, wanted) for table in dated}
         return Work(days, settings, inputs.present, frames)

@@ -135,6 +135,12 @@ class Step:
         return self.tables[0].partitioning == "day"
 
     @property
+    def feeds(self) -> frozenset[str]:
+        """Every feed that its results depend on, through upstream steps too."""
+        own = frozenset(source.feed.name for source in self.inputs)
+        return own.union(*(link.step.feeds for link in self.upstream))
+
+    @property
     def description(self) -> str:
         return " ".join((self.compute.__doc__ or "").split())
 

@@ -25,6 +25,7 @@ for command in (
     check.check,
     query.sql,
     status.status,
+    query.report,
     query.export,
     ui.ui,
 ):

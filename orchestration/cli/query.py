@@ -3,14 +3,14 @@
 import csv as csv_format
 import shutil
 import sys
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from assets.core.progress import progress, say
-from orchestration.cli.options import CsvOption, WorkspaceOption, announced
+from orchestration.cli.options import CsvOption, WorkspaceOption, announced, date_option
 from warehouse.export import export as export_warehouse
 from warehouse.query import answered
 
@@ -59,3 +59,15 @@ def export(
     """Write a self-contained .duckdb or .xlsx file."""
     export_warehouse(announced(workspace).store, file, table or (), latest, progress("rows exported"))
     say(f"Wrote {file}.")
+
+
+def report(
+    as_of: Annotated[
+        date | None, date_option("--as-of", "Show nothing later; the newest results by default.")
+    ] = None,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Write the HTML report, and print its path."""
+    from assets.report.write import write_report
+
+    print(write_report(announced(workspace), as_of))
