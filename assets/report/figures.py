@@ -39,12 +39,10 @@ def _listing(listing: Listing, reader: Reader) -> Figure:
 
 
 def _decimals(column: pl.Series) -> int | None:
-    """Fewer for a column of large figures; None for text."""
+    """None for text."""
     if not column.dtype.is_float():
         return 0 if column.dtype.is_integer() else None
-    typical = column.filter(column != 0).abs().median()
-    size = typical if isinstance(typical, float) else 1
-    return next(decimals for least, decimals in ((1000, 0), (200, 1), (0, 3)) if size >= least)
+    return 1 if column.name.endswith("(bp)") else 3
 
 
 def _panel(panel: Panel, reader: Reader) -> Figure:
