@@ -19,7 +19,7 @@ reasons AS (
     FROM latest_repayment
     WHERE market_annual_default_probability >= 0.1
     UNION ALL
-    SELECT 'step-up', if(npv > 0, 'cheap step-up', 'dear step-up'), issuer_id, bond_id, as_of, npv
+    SELECT 'step-up', CASE WHEN npv > 0 THEN 'cheap' ELSE 'dear' END || ' step-up', issuer_id, bond_id, as_of, npv
     FROM latest_step_up
     WHERE abs(npv) >= 1
     UNION ALL

@@ -47,6 +47,8 @@ class Menu:
 
 @dataclass(frozen=True)
 class Panel:
+    """Charts that share a menu. One without a title illustrates a table, and goes if its menu is empty."""
+
     title: str
     charts: tuple[Chart, ...]
     menu: Menu | None = None

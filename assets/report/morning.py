@@ -55,6 +55,12 @@ class Morning:
         return [result for result in self.results if result.is_behind]
 
     @property
+    def run_message(self) -> str:
+        """What the last run said, less the families that it skipped: their sections say that."""
+        lines = ((self.health.last_run or {}).get("message") or "").splitlines()
+        return "\n".join(line for line in lines if ": skipped; it needs " not in line)
+
+    @property
     def verdict(self) -> tuple[Tone, str]:
         status = self.health.last_run["status"] if self.health.last_run else None
         if status == "failed":
@@ -83,9 +89,9 @@ class Morning:
         for result in self.results:
             if result.state.step.family == family and result.as_of is None:
                 lacking = result.state.lacking
-                reason = f"the inbox lacks {lacking}" if lacking else "no run has covered this date"
+                reason = f"Needed: {lacking}" if lacking else "No run has covered this date"
                 reasons.setdefault(reason, []).append(result.state.step.name)
-        return [f"Not computed, as {reason}: {', '.join(names)}." for reason, names in reasons.items()]
+        return [f"Not computed: {', '.join(names)}. {reason}." for reason, names in reasons.items()]
 
     def has_rows(self, family: str, reader: Reader) -> bool:
         steps = [result.state.step for result in self.results if result.state.step.family == family]

@@ -111,10 +111,6 @@ WATCH_LIST = Section(
     ),
 )
 
-_NO_SHARED_NAMES = (
-    "No id has a default probability from two families. Use the same id for a company in each feed."
-)
-
 SIDE_BY_SIDE = Section(
     "side-by-side",
     "Models side by side",
@@ -135,7 +131,6 @@ SIDE_BY_SIDE = Section(
                     FROM default_probabilities WHERE id IN ($chosen) ORDER BY id, series DESC, model
                     """,
                     marks=("rows",),
-                    empty=_NO_SHARED_NAMES,
                 ),
             ),
             Menu(
@@ -161,7 +156,7 @@ SIDE_BY_SIDE = Section(
                 id AS "Id", 'name/' || id AS link
             FROM default_probabilities_side_by_side ORDER BY families DESC, id
             """,
-            empty=_NO_SHARED_NAMES,
+            empty="No id has a figure from two families. Use the same id for a company in each feed.",
             most=2000,
         ),
     ),

@@ -45,7 +45,7 @@ def test_an_empty_workspace_says_what_each_family_lacks(mill):
     html = written(mill.configure("[calendar]\nend = 2020-05-06\n"))
     assert names(mill) == ["latest.html", "report-2020-05-06.html"]
     assert "Nothing has been run yet" in html
-    assert "the inbox lacks firm_quarters" in section(html, "ruin")
+    assert "Needed: firm_quarters" in section(html, "ruin")
     assert "<figure" not in html
     assert "simulated data" not in html.lower()
 
@@ -56,8 +56,8 @@ def test_one_month_of_one_family_is_drawn_and_called_short(mill):
         tab.page.goto(write_report(open_workspace(mill.root)).as_uri())
         tab.page.wait_for_selector("body[aria-busy=false]")
         assert "Short history" in tab.page.locator("#movers figure").inner_text()
-        assert "no run has covered this date" in tab.page.locator("#ratings").inner_text()
-        assert "the inbox lacks insurers" in tab.page.locator("#insurers").inner_text()
+        assert "No run has covered this date" in tab.page.locator("#ratings").inner_text()
+        assert "Needed: insurers" in tab.page.locator("#insurers").inner_text()
         assert tab.page.locator("#ruin .plot .cartesianlayer").count() == 2
         assert "SIMULATED" not in tab.page.locator("body").inner_text()
         assert tab.errors == []
