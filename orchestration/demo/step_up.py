@@ -1,10 +1,10 @@
 """The paper's real step-up bonds and ratings, with simulated prices, curves and transition matrices."""
 
 from datetime import date
+from itertools import accumulate
 
 import numpy as np
 import polars as pl
-from scipy.signal import lfilter
 
 from assets.core.step import Work
 from assets.step_up.assets import step_up_values
@@ -70,7 +70,8 @@ def _cedar_bonds() -> pl.DataFrame:
 
 def _wander(random: np.random.Generator, days: int) -> pl.Series:
     """A slowly reverting path whose standard deviation tends to 1."""
-    return pl.Series(lfilter([np.sqrt(1 - 0.99**2)], [1, -0.99], random.standard_normal(days)))
+    shocks = np.sqrt(1 - 0.99**2) * random.standard_normal(days)
+    return pl.Series(list(accumulate(shocks, lambda level, shock: 0.99 * level + shock)))
 
 
 def _matrix(random: np.random.Generator, agency: str, symbols: tuple[str, ...]) -> pl.DataFrame:
