@@ -20,9 +20,12 @@ end = {world.AS_OF}
 
 
 def write_demo(folder: Path) -> None:
-    """Settings that the user has edited since an earlier demo are kept."""
     subjects = {"insurers": insurers, "step_up": step_up, "ratings": ratings, "bonds": bonds, "ruin": ruin}
-    samples: dict[str, world.Sample] = {name: module.sample() for name, module in subjects.items()}
+    write_samples(folder, {name: module.sample() for name, module in subjects.items()})
+
+
+def write_samples(folder: Path, samples: dict[str, world.Sample]) -> None:
+    """Settings that the user has edited since an earlier demo are kept."""
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / SETTINGS_FILE).exists():
         sections = [

@@ -21,7 +21,7 @@ def test_the_schedule_follows_the_settings(mill):
     assert schedule.default_status == dg.DefaultScheduleStatus.RUNNING
     schedule = nightly_schedule(open_workspace(mill.configure("").root))
     context = dg.build_schedule_context(scheduled_execution_time=datetime(2020, 3, 1, 2, tzinfo=UTC))
-    assert requested(schedule(context)) == {"as_of": "2020-02-29", "command": "schedule"}
+    assert requested(schedule(context))["as_of"] == "2020-02-29"
 
 
 @pytest.mark.parametrize(

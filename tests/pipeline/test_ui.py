@@ -1,0 +1,83 @@
+"""``creditmill ui``: the real webserver and daemon, in a real browser."""
+
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
+from urllib.request import urlopen
+
+import dagster as dg
+import psutil
+
+from assets.core.workspace import open_workspace
+from orchestration.demo import step_up
+from orchestration.instance import open_instance
+from tests.browser import browser_tab
+from tests.support import Mill, child_environment, command_line, free_port
+
+
+def wait_until(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(OSError):
+            if found := condition():
+                return found
+        time.sleep(1)
+    raise AssertionError("gave up waiting")
+
+
+@contextmanager
+def served(mill):
+    port = free_port()
+    command = command_line("ui", "--port", port, "--workspace", mill.root)
+    with subprocess.Popen(command, env=child_environment()) as ui:
+        try:
+            wait_until(lambda: urlopen(f"http://127.0.0.1:{port}/server_info").read())
+            children = psutil.Process(ui.pid).children(recursive=True)
+            listening = [c for child in children for c in child.net_connections() if c.status == "LISTEN"]
+            assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            ui.terminate()
+    assert ui.returncode == 0
+    wait_until(lambda: all(not c.is_running() or c.status() == "zombie" for c in children), 60)
+
+
+def test_a_backfill_from_the_browser_and_a_scheduled_night(tmp_path):
+    due = datetime.now(UTC) + timedelta(seconds=140)
+    settings = (
+        "[calendar]\nstart = 2003-08-30\nend = 2003-09-30\n"
+        f"[schedule]\ntime = {due:%H:%M}:00\nsettle_seconds = 1\n"
+    )
+    mill = Mill(tmp_path / "Q4 [final]", settings).write(**step_up.sample().feeds)
+
+    with (
+        browser_tab(1600, 1000) as tab,
+        served(mill) as url,
+        open_instance(open_workspace(mill.root)) as instance,
+    ):
+        page = tab.page
+        page.set_default_timeout(120_000)
+        page.goto(f"{url}/asset-groups")
+        for group in ("feeds", "step_up", "mortality"):
+            page.get_by_text(group, exact=True).first.wait_for()
+        page.get_by_role("button", name="Materialize all").click()
+        page.get_by_role("button", name="Launch backfill").click()
+        backfill = wait_until(instance.get_backfills)[0].backfill_id
+        page.goto("about:blank")
+
+        wait_until(lambda: instance.get_backfill(backfill).status.name != "REQUESTED")
+        assert instance.get_backfill(backfill).status.name == "COMPLETED_SUCCESS"
+        launched = {run.run_id for run in instance.get_runs(dg.RunsFilter.for_backfill(backfill))}
+        for table, day in [("step_up_values", "2003-09-01"), ("rating_migration", "2003-08-31")]:
+            assert mill.sql(f"FROM {table} WHERE as_of = '{day}'").height
+            by = mill.sql(f"SELECT run_id FROM partitions WHERE asset = '{table}' AND as_of = '{day}'")
+            assert by.item() in launched
+
+        scheduled = dg.RunsFilter(tags={"dagster/schedule_name": "every_night"})
+        assert wait_until(lambda: [run for run in instance.get_runs(scheduled) if run.is_finished])[
+            0
+        ].is_success
+        assert mill.sql("SELECT command, status FROM runs").rows() == [("schedule", "succeeded")]
+        assert tab.outside == []
+    assert not (mill.root / ".dagster/logs/event.log").exists()  # where telemetry would collect
