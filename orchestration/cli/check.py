@@ -32,7 +32,7 @@ def check(
     settings = load_settings(root) if root else Settings()
     reading, rows, notes = read_alone(file, declared, settings, _name_in_inbox(file, declared))
     lines = [f"{file} as {declared.name}", *([f"settings: {root / SETTINGS_FILE}"] if root else [])]
-    lines += [*reading.account(), *(f"warning: it {warning}" for warning in reading.job.warnings)]
+    lines += reading.account()
     faults = describe(reading.job.name, reading.faults)
     if not reading.rejected:
         lines += [*(f"tolerated: {fault}" for fault in faults), *(f"note: {note}" for note in notes)]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from warehouse.contract import repeated
 from warehouse.feed import Feed
 from warehouse.loading.overlap import merged
 from warehouse.loading.rating_actions import rating_actions
@@ -27,14 +28,14 @@ class Combined:
 def combine(file_rows: pl.DataFrame, feed: Feed, settings: Settings) -> Combined:
     """The result depends on the rows and the files' names alone, not on their order or times."""
     most = settings.reading.max_recorded_rows
-    extras = sorted(set(file_rows.columns) - set(held_table(feed).names))
-    filled = [name for name in extras if file_rows[name].count()]
-    file_rows = file_rows.select(pl.selectors.by_name(*held_table(feed).names, *filled))
     if feed.name == "ratings":
         rows, overridden, notes = rating_actions(file_rows, feed, most)
         held = file_rows
     else:
-        rows, overridden, shared = merged(file_rows, feed.key, feed, most)
+        # Reading has made the keys of any one file distinct.
+        one_file = file_rows.select(pl.col("source_file").eq(pl.col("source_file").first()).all()).item()
+        shared = pl.repeat(False, file_rows.height, eager=True) if one_file else repeated(file_rows, feed.key)
+        rows, overridden = merged(file_rows, shared, feed.key, feed, most)
         gaps = [
             file_rows[c.name].is_null()
             for c in feed.columns

@@ -1,48 +1,63 @@
 """What is known of each of a feed's files, and whether it must be read again."""
 
 import hashlib
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+import polars as pl
 
 from warehouse.feed import Feed
-from warehouse.loading.inbox import stamp
+from warehouse.loading.inbox import WHOLE_FOLDER, feed_files, stamp
+from warehouse.reading.faults import describe
 from warehouse.reading.file import Reading, file_bytes, job_for, read_bytes, unread
 from warehouse.reading.job import Job, Unreadable
 from warehouse.settings import Settings
+from warehouse.store import Snapshot
+from warehouse.store.records import LOADS
 from warehouse.version import PRODUCT_VERSION
 
 # Ends the read_with of a file that broke a rule of the whole feed, which other files or feeds may mend.
-RULED_OUT = "+rules"
-
+_RULED_OUT = "+rules"
 _ATTEMPTS = 3
+
+Record = dict[str, Any]
 
 
 def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
-@cache
-def _declaration(feed: Feed) -> str:
-    return digest(feed.columns, feed.key, [(rule.column, rule.reason) for rule in feed.rules])
-
-
 @dataclass
 class File:
-    """``before`` is the file's current record in ``loads``; ``reading`` is None unless it was read now."""
+    """``before`` is its record in ``loads``. ``reading`` and ``offence`` are what this load found."""
 
     path: Path
     job: Job
-    before: dict[str, Any]
+    before: Record
     read_with: str
     stamp: str | None = None
     sha256: str | None = None
     reading: Reading | None = None
+    offence: pl.DataFrame | None = None
+
+    @property
+    def was_ruled_out(self) -> bool:
+        return self.before.get("read_with") == self.read_with + _RULED_OUT
+
+    @property
+    def accepted(self) -> Reading | None:
+        return self.reading if self.reading and not self.reading.rejected else None
+
+    @property
+    def faults(self) -> pl.DataFrame | None:
+        """None if the file was not judged again, so that its record still holds."""
+        return self.reading.faults if self.reading else self.offence
 
     def look(self) -> None:
         """Read the file if its bytes, or the way to read them, have changed."""
-        alike = (self.before.get("read_with") or "").removesuffix(RULED_OUT) == self.read_with
+        alike = self.was_ruled_out or self.before.get("read_with") == self.read_with
         self.stamp, self.sha256 = stamp(self.path), self.before.get("sha256")
         # A file that could not be opened has no hash, and is tried every time.
         if not (alike and self.sha256 and self.stamp == self.before["stamp"]):
@@ -54,9 +69,11 @@ class File:
         except Unreadable as error:
             self.sha256, self.reading = None, unread(self.job, error)
             return
-        self.sha256 = hashlib.sha256(data).hexdigest()
-        if self.sha256 != unless:
-            self.reading = read_bytes(data, self.job)
+        with ThreadPoolExecutor(1) as meanwhile:
+            hashed = meanwhile.submit(hashlib.sha256, data)
+            if unless is None or hashed.result().hexdigest() != unless:
+                self.reading = read_bytes(data, self.job)
+        self.sha256 = hashed.result().hexdigest()
 
     def _steady_bytes(self) -> bytes:
         for _ in range(_ATTEMPTS):
@@ -66,17 +83,47 @@ class File:
                 return data
         raise Unreadable("is still being written; run again when it is complete")
 
+    def record(self) -> Record:
+        record = {key: self.before.get(key) for key in ("status", "loaded_sha256", "read_with", "message")}
+        record |= {"file": self.job.name, "stamp": self.stamp, "sha256": self.sha256}
+        record["row_count"] = self.before.get("row_count", 0)
+        if self.faults is None:
+            return record
+        record["read_with"] = self.read_with + _RULED_OUT * (self.offence is not None)
+        if not (reading := self.accepted):
+            return record | {"status": "rejected", "message": "\n".join(describe(self.job.name, self.faults))}
+        record |= {"status": "loaded", "loaded_sha256": self.sha256, "row_count": reading.rows.height}
+        return record | {"message": "\n".join(reading.account())}
 
-def looked_at(
-    paths: dict[str, Path], before: dict[str, dict[str, Any]], feed: Feed, settings: Settings
-) -> dict[str, File]:
-    common = settings.reading.model_dump(exclude={"sources", "tolerated_share"})
-    shared = digest(
-        PRODUCT_VERSION, _declaration(feed), common, settings.reading.tolerated_share.get(feed.name, 0)
-    )
-    files = {}
-    for name, path in paths.items():
-        job = job_for(feed, settings, name)
-        files[name] = File(path, job, before.get(name, {}), digest(shared, job.source.model_dump_json()))
-        files[name].look()
-    return files
+
+@dataclass(frozen=True)
+class Folder:
+    """A feed's files now, and the names of those that have gone."""
+
+    files: dict[str, File]
+    removed: list[str]
+
+    @classmethod
+    def looked_at(cls, snapshot: Snapshot, feed: Feed, settings: Settings) -> Self:
+        known = snapshot.records(LOADS).filter(pl.col("status") != "removed", feed=feed.name)
+        before = {record["file"]: record for record in known.to_dicts()}
+        declared = (feed.columns, feed.key, [(rule.column, rule.reason) for rule in feed.rules])
+        common = settings.reading.model_dump(exclude={"sources", "tolerated_share"})
+        shared = digest(PRODUCT_VERSION, declared, common, settings.reading.tolerated_share.get(feed.name, 0))
+        files = {}
+        for name, path in feed_files(snapshot.root, feed.name).items():
+            job = job_for(feed, settings, name)
+            files[name] = File(path, job, before.get(name, {}), digest(shared, job.source.model_dump_json()))
+            files[name].look()
+        # A file within a folder that cannot be listed is not known to be gone.
+        unseen = tuple("" if name == WHOLE_FOLDER else f"{name}/" for name in files if not files[name].sha256)
+        return cls(files, [name for name in before if name not in files and not name.startswith(unseen)])
+
+    @property
+    def accepted(self) -> dict[str, pl.DataFrame]:
+        """The rows of the files that were read in this load and not rejected."""
+        return {name: file.accepted.rows for name, file in self.files.items() if file.accepted}
+
+    @property
+    def changed(self) -> bool:
+        return bool(self.removed or self.accepted)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from warehouse.contract import repeated
 from warehouse.feed import SOURCE, Feed
 from warehouse.loading.tables import OVERRIDDEN_VALUES
 
@@ -20,15 +19,14 @@ def name_order(name: str) -> tuple[object, ...]:
 
 
 def merged(
-    rows: pl.DataFrame, key: Sequence[str], feed: Feed, most: int
-) -> tuple[pl.DataFrame, pl.DataFrame, pl.Series]:
-    """A row for each key, the values that were overridden, and which of ``rows`` shared a key.
+    rows: pl.DataFrame, shared: pl.Series, key: Sequence[str], feed: Feed, most: int
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A row for each key, and the values that were overridden. ``shared`` marks the rows whose key repeats.
 
     An empty cell overrides nothing, so files that each hold some columns add up to one row.
     """
-    shared = repeated(rows, key)
     if not shared.any():
-        return rows, OVERRIDDEN_VALUES.empty(), shared
+        return rows, OVERRIDDEN_VALUES.empty()
     rivals = rows.filter(shared)
     files = sorted(rivals["source_file"].unique(), key=name_order)
     rivals = rivals.sort(pl.col("source_file").cast(pl.Enum(files)), "source_row")
@@ -40,7 +38,7 @@ def merged(
     overridden = pl.concat(
         [OVERRIDDEN_VALUES.empty(), *(_overridden(rivals, key, n, feed, most) for n in compared)]
     )
-    return pl.concat([rows.filter(~shared), winners.select(rows.columns)]), overridden.head(most), shared
+    return pl.concat([rows.filter(~shared), winners.select(rows.columns)]), overridden.head(most)
 
 
 def _overridden(rivals: pl.DataFrame, key: Sequence[str], name: str, feed: Feed, most: int) -> pl.DataFrame:

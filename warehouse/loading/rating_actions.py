@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from warehouse.contract import repeated
 from warehouse.feed import Feed
 from warehouse.loading.overlap import merged
 from warehouse.reading.layouts.rating_history import DEFAULTS_RANK, OUTLOOKS_RANK, RATING_TYPE, TYPE_RANK
@@ -19,7 +20,8 @@ def rating_actions(rows: pl.DataFrame, feed: Feed, most: int) -> tuple[pl.DataFr
     chosen = _of_the_best_type(rows)
     # A default given under a type of its own must not be overridden by the day's ordinary rating.
     role = pl.when(_RATING.is_null()).then(0).when(IS_DEFAULT & (_RANK == DEFAULTS_RANK)).then(2).otherwise(1)
-    actions, overridden, _ = merged(chosen.with_columns(role=role), [*feed.key, "role"], feed, most)
+    chosen, key = chosen.with_columns(role=role), [*feed.key, "role"]
+    actions, overridden = merged(chosen, repeated(chosen, key), key, feed, most)
     days = _by_day(actions, feed) if (actions["role"] != 1).any() else actions
     complete = days.drop_nulls("rating")
     counts = {

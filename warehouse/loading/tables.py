@@ -2,8 +2,11 @@
 
 from functools import cache
 
+import polars as pl
+
 from warehouse.feed import SOURCE_FILE, SOURCE_ROW, Feed
 from warehouse.reading.file import file_columns
+from warehouse.store import Snapshot
 from warehouse.table import Column, Table
 
 _FEED = Column("feed", "text", "The feed")
@@ -53,6 +56,18 @@ RULES_APPLIED = Table(
     key=("feed",),
     partitioning="feed",
 )
+
+EXTRA_COLUMNS = Table(
+    "extra_columns",
+    "The user's own columns that each loaded file has, even those without a value.",
+    (_FEED, SOURCE_FILE, Column("column_name", "text", "The column")),
+    key=("feed", "source_file", "column_name"),
+    partitioning="feed",
+)
+
+
+def own_rows(snapshot: Snapshot, table: Table, feed: Feed) -> pl.DataFrame:
+    return snapshot.read(table).filter(feed=feed.name)
 
 
 @cache

@@ -8,6 +8,7 @@ from warehouse.reading.faults import Faults
 from warehouse.reading.job import ROW, Job, Unreadable, in_source
 from warehouse.reading.layouts import Cells
 from warehouse.reading.layouts.body import SURPLUS
+from warehouse.reading.values.words import known_agency
 from warehouse.table import Column
 
 # A column whose every value is below this was most likely given as fractions.
@@ -41,7 +42,23 @@ def check_values(rows: pl.DataFrame, cells: Cells, columns: list[Column], faults
     if "rating" in cells.may_lack:
         nothing = rows["rating"].is_null() & rows["outlook"].is_null()
         faults.add(nothing, "rating", "needs a value; fill it in, or remove the row")
-    _refuse_fractions(rows, cells, columns, job)
+    if not faults.bad.all():
+        _refuse_fractions(rows, cells, columns, job)
+
+
+def warn_of_lookalikes(rows: pl.DataFrame, job: Job) -> None:
+    """A slip in an id or an agency's name splits one history in two, and breaks no rule."""
+    for column in (job.feed[name] for name in job.feed.key):
+        if column.kind == "agency":
+            for name in rows[column.name].unique().drop_nulls().sort():
+                if not known_agency(name):
+                    job.warn(f"has the unknown agency {name!r}, which was read as an agency of its own")
+        elif column.kind == "text" and not column.choices:
+            texts = rows[column.name].unique().drop_nulls().sort()
+            bare = texts.str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
+            if len(twins := bare.filter(bare.is_duplicated())):
+                first, second = texts.filter(bare == twins[0]).head(2)
+                job.warn(f"has both {first!r} and {second!r} in {column.name}, which were read as different")
 
 
 def check_rules(rows: pl.DataFrame, faults: Faults, job: Job) -> None:

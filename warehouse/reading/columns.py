@@ -42,6 +42,8 @@ def typed(
     }
     marks = decimal_marks(cells, numeric, odd, separator, job)
     orders = date_orders(cells, [column for column in columns if column.dtype == pl.Date], job)
+    # NA may be a name or a region, unless the file's numbers show that it marks what is missing.
+    na_is_missing = any("NA" in texts for texts in odd.values())
     read = []
     for column in columns:
         texts, name = frame[column.name], column.name
@@ -58,6 +60,7 @@ def typed(
             style = DateStyle(orders[name], job.source.date_format, loose, job.settings.two_digit_years_from)
             values, reasons = by_value(texts, partial(read_date, style=style), pl.Date)
         else:
+            texts = texts.replace("NA", None) if na_is_missing and column.nullable else texts
             values, reasons = by_value(texts, _reader(column), column.dtype)
         if reasons is not None:
             faults.add(reasons.is_not_null(), name, reasons)

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from warehouse.feed import Feed
-from warehouse.reading.checks import check_rules, check_values, surplus_copies
+from warehouse.reading.checks import check_rules, check_values, surplus_copies, warn_of_lookalikes
 from warehouse.reading.columns import typed
 from warehouse.reading.faults import Faults, whole_file
 from warehouse.reading.formats import grids
@@ -40,14 +40,14 @@ class Reading:
         return not self.whole or (self.bad > 0 and self.bad / (self.bad + self.rows.height) > tolerated)
 
     def account(self) -> list[str]:
-        """How the file was read, a line for each fact."""
+        """How the file was read, a line for each fact and warning."""
         lines = [f"{name}: {fact}" for name, fact in self.job.facts.items()]
         if self.whole:
             lines.append(f"rows kept: {self.rows.height:,}")
             causes = {**self.job.left_out, **({"rejected": self.bad} if self.bad else {})}
             left_out = "; ".join(f"{count:,} {cause}" for cause, count in causes.items())
             lines.append(f"rows left out: {left_out or 'none'}")
-        return lines
+        return lines + [f"warning: it {warning}" for warning in self.job.warnings]
 
 
 def file_columns(feed: Feed) -> tuple[Column, ...]:
@@ -116,6 +116,7 @@ def _read(data: bytes, job: Job) -> Reading:
     check_values(rows, cells, columns, faults, job)
     rows = rows.select(pl.selectors.by_name(*(column.name for column in declared), *extras))
     check_rules(rows, faults, job)
+    warn_of_lookalikes(rows, job)
     if feed.name == "ratings":
         rows = last_actions(rows.filter(~faults.bad), job)
     else:

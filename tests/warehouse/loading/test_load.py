@@ -177,13 +177,15 @@ def test_a_default_never_overrides_a_stated_value(mill):
 
 
 def test_the_users_own_columns_come_and_go_with_their_files(mill):
-    mill.write("a.csv", insurer_financials="firm_id,fiscal_year,Solvency Ratio\nA,2020,1.5\n")
+    mill.write("a.csv", insurer_financials="firm_id,fiscal_year,Solvency Ratio,^gaps.*$\nA,2020,1.5,\n")
     mill.write("b.csv", insurer_financials="firm_id,fiscal_year,ROE (%)\nA,2020,12%\n")
     load(mill, "insurer_financials")
-    assert mill.sql("SELECT solvency_ratio, roe_pct FROM insurer_financials").rows() == [(1.5, 12)]
+    assert mill.sql("SELECT solvency_ratio, roe_pct, gaps FROM insurer_financials").rows() == [
+        (1.5, 12, None)
+    ]
     (mill.root / "inbox" / "insurer_financials" / "b.csv").unlink()
     load(mill, "insurer_financials")
-    assert "roe_pct" not in mill.sql("FROM insurer_financials").columns
+    assert mill.sql("FROM insurer_financials").columns[-3:] == ["source_row", "gaps", "solvency_ratio"]
 
 
 def test_references_are_checked_again_when_the_other_feed_changes(mill):

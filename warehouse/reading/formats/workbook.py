@@ -58,8 +58,10 @@ def chosen(names: list[str], job: Job) -> list[str]:
 
 def _as_shown(text: pl.Series, number: pl.Series, styled: Styled, column: int) -> pl.Series:
     """A column's cells, with what its formats add: 5% is not 0.05, nor is 007 seven."""
+    # The library also takes the text "007" for a number, so only what it has rounded is replaced.
+    rounded = text.cast(pl.Float64, strict=False) != number
+    cells = number_text(number).zip_with(rounded.fill_null(False), text)
     numeric = number.is_not_null() & text.str.contains(r"^-?[\d.]+$")
-    cells = number_text(number).zip_with(numeric.fill_null(False), text)
     if not (marks := styled.marks.get(column)):
         return cells
     shown = cells.to_list()

@@ -59,6 +59,8 @@ def find_cells(grids: list[Grid], job: Job) -> tuple[Grid, Cells]:
         )
     grid, cells, fork = best[0]
     job.adopt(fork)
+    if len(grids) > 1:
+        job.facts["other sheets"] = named([other.name for other in grids if other is not grid])
     if passed := [fit[0].name for fit in fitting if fit[0] is not grid]:
         job.warn(f"has other sheets that fit and were not read: {named(passed)}")
     return grid, cells

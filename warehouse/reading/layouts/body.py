@@ -18,6 +18,7 @@ _FOOTER_ROWS = 30
 _NOTE = re.compile(
     r"[#*©`]|\(c\)|(data )?(source|note|disclaimer|copyright)s?\b|end of |\(?\d+ (rows|records)", re.I
 )
+_UNIT = re.compile(r"[(\[]?(in )?(%|pct|percent|bps?|years?|[$€£¥]|usd|eur|gbp|chf|jpy)[)\]]?", re.I)
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt:?|average:?|count:?", re.I)
 
 
@@ -54,7 +55,7 @@ def header_of(grid: Grid, job: Job) -> tuple[int, list[str]]:
         score = (len(known), sum(not word[0].isdigit() for word in words))
         if score > most:
             best, most = (number, cells), score
-        if known.issuperset(job.feed.key):
+        if known.issuperset(column.name for column in job.feed.own_columns if column.required):
             break
     return best
 
@@ -64,24 +65,23 @@ def body_of(grid: Grid, header: tuple[int, list[str]], job: Job) -> Body:
     if number:
         job.facts["header row"] = str(number)
     start = int(grid.cells[ROW].search_sorted(number)) + 1
-    cells = _without_footer(without_empty_rows(grid.cells.slice(start)), job)
+    cells = _without_footer(_without_empty_rows(grid.cells.slice(start)), headings, job)
     first = next((n for n, heading in enumerate(headings) if heading), 0)
     if (cells[str(first)] == headings[first]).any():
         again = pl.all_horizontal(
             pl.col(str(n)).str.strip_chars().eq_missing(h) for n, h in enumerate(headings) if h
         )
         cells = leave_out(cells, again, "repeats of the header", job)
+    cells, headings = _without_units_row(cells, headings, job)
     last = max((n for n, heading in enumerate(headings) if heading), default=0)
     _mind_short_rows(grid, cells, last + 1, job)
-    body = _named(
-        cells, [tidy(heading) for heading in headings], last if grid.separator else len(headings), job
-    )
+    body = _named(cells, [*map(_as_name, headings)], last if grid.separator else len(headings), job)
     return _as_the_source_says(body, job)
 
 
-def without_empty_rows(cells: pl.DataFrame) -> pl.DataFrame:
+def _without_empty_rows(cells: pl.DataFrame) -> pl.DataFrame:
     first = cells[:, 1]
-    if not (first.has_nulls() or (first < "!").any() or (first.str.len_bytes() == 2).any()):
+    if not (first.has_nulls() or (first < "!").any() or (first == "\xa0").any()):
         return cells
     return cells.filter(pl.any_horizontal(pl.exclude(ROW).str.contains(r"\S")))
 
@@ -93,7 +93,28 @@ def leave_out(cells: pl.DataFrame, unwanted: pl.Expr | pl.Series, cause: str, jo
     return kept
 
 
-def _without_footer(cells: pl.DataFrame, job: Job) -> pl.DataFrame:
+def _without_units_row(cells: pl.DataFrame, headings: list[str], job: Job) -> tuple[pl.DataFrame, list[str]]:
+    """A row of units below the header is no record. A rate's unit joins its heading."""
+    number, units = next(iter(listed(cells.head(1))), (0, [""]))
+    if units[0] or not any(units) or not all(_UNIT.fullmatch(unit) for unit in units if unit):
+        return cells, headings
+    job.left_out[f"of units, row {number}"] += 1
+    joined = [f"{heading} {unit}" for heading, unit in zip(headings, units, strict=True)]
+    return cells.slice(1), [
+        both if (meant := meaning(both, job.feed)) and meant.unit else heading
+        for heading, both in zip(headings, joined, strict=True)
+    ]
+
+
+def _could_be_a_record(row: list[str], headings: list[str], job: Job) -> bool:
+    """Whether a row that starts with a word such as Total has all that a record needs."""
+    meant = [(meaning(heading, job.feed), cell) for heading, cell in zip(headings, row, strict=True)]
+    cells = [(job.feed[m.column], cell) for m, cell in meant if m and m.column in job.feed.names]
+    is_id = any(column.kind == "text" and _TOTAL.fullmatch(cell) for column, cell in cells)
+    return is_id and all(cell for column, cell in cells if column.required)
+
+
+def _without_footer(cells: pl.DataFrame, headings: list[str], job: Job) -> pl.DataFrame:
     """Only what cannot be a damaged record is a footer: a total, a note, or lone text below a gap."""
     tail = listed(cells.tail(_FOOTER_ROWS))
     end = len(tail)
@@ -101,7 +122,8 @@ def _without_footer(cells: pl.DataFrame, job: Job) -> pl.DataFrame:
         number, row = tail[n]
         label, *rest = [cell for cell in row if cell] or [""]
         if _TOTAL.fullmatch(label) and all(map(readings, rest)):
-            if label in cells.head(cells.height - len(tail) + n)[str(row.index(label))]:
+            above = cells.head(cells.height - len(tail) + n)[str(row.index(label))]
+            if label in above or _could_be_a_record(row, headings, job):
                 break  # a firm called Total
             end = n
         elif (
@@ -132,6 +154,11 @@ def _mind_short_rows(grid: Grid, cells: pl.DataFrame, width: int, job: Job) -> N
             f"has {len(short):,} rows with fewer cells than the header, the first being row {short[0]}; "
             "their last columns were read as empty"
         )
+
+
+def _as_name(heading: str) -> str:
+    """polars takes these two forms of name for patterns."""
+    return re.sub(r"(?s)^(\*|\^.*\$)$", r"\1 ", tidy(heading))
 
 
 def _named(cells: pl.DataFrame, headings: list[str], last: int, job: Job) -> Body:

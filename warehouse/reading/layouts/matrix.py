@@ -74,8 +74,13 @@ def _is_row(cells: list[str]) -> bool:
 
 def _is_header(cells: list[str]) -> bool:
     filled = [cell for cell in cells[1:] if cell]
-    counted = any(filled == [str(n) for n in range(start, start + len(filled))] for start in (0, 1, 2))
-    return (counted and len(filled) > 2) or (sum(_symbol(cell) is not None for cell in filled) >= 2)
+    numbered = _counts(filled) or _counts([cells[0], *filled])
+    return numbered or sum(_symbol(cell) is not None for cell in filled) >= 2
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether the cells number the states, from 0 or from 1."""
+    return len(cells) > 2 and any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
 
 
 def _blocks(lines: list[Line], job: Job) -> tuple[list[tuple[Line | None, list[Line]]], list[str]]:
@@ -84,7 +89,7 @@ def _blocks(lines: list[Line], job: Job) -> tuple[list[tuple[Line | None, list[L
     titles = []
     for line in lines:
         (header, rows), cells = blocks[-1], line[1]
-        if _is_header(cells):
+        if _is_header(cells) and not (_symbol(cells[0]) and _is_row(cells)):
             blocks.append((line, []))
         elif not _is_row(cells) or _NOT_A_STATE.fullmatch(cells[0]):
             titles += cells
@@ -99,7 +104,7 @@ def _blocks(lines: list[Line], job: Job) -> tuple[list[tuple[Line | None, list[L
 def _entries(header: Line | None, rows: list[Line], job: Job) -> list[tuple[int, str, str, str]]:
     width = max(max(n for n, cell in enumerate(cells) if cell) for _, cells in rows) + 1
     firsts = [cells[0] for _, cells in rows]
-    counted = len(rows) > 2 and firsts in ([str(n + start) for n in range(len(rows))] for start in (0, 1))
+    counted = _counts(firsts)
     labelled = counted or not all(map(_is_number, firsts))
     named = [cell for cell in header[1] if _symbol(cell)] if header else []
     if header:
@@ -156,11 +161,12 @@ def _name_the_agency(cells: Cells, titles: list[str], job: Job) -> None:
 
 
 def as_fractions(rows: pl.DataFrame, job: Job) -> pl.DataFrame:
-    """Probabilities whose every row adds up to about a hundred are percentages."""
+    """Probabilities whose rows add up to about a hundred are percentages."""
     block = pl.col(BLOCK) if BLOCK in rows else pl.col("agency")
     row = [block, *(pl.col(name) for name in job.feed.key if name != "to_rating")]
-    sums = pl.col("probability").sum().over(row)
-    percent = rows.select(sums.is_between(50, 101).all().over(block)).to_series()
+    sums = pl.col("#sum")
+    summed = rows.with_columns(pl.col("probability").sum().over(row).alias("#sum"))
+    percent = summed.select(((sums.min() > 1.5) & sums.max().is_between(50, 150)).over(block)).to_series()
     if not percent.any():
         return rows
     job.facts["units"] = "probability in percent where its rows add up to about 100"

@@ -90,6 +90,8 @@ def _rank_types(cells: Cells, listed_only: bool, job: Job) -> None:
         job.left_out[f"of rating type {name!r}"] += count
     if frame.height and frame.filter(~unread).is_empty():
         job.warn("has no rating type that is read; add those meant to [reading.rating_types]")
+    elif frame[TYPE_RANK.name].has_nulls():
+        job.warn(f"has {frame[TYPE_RANK.name].null_count():,} rows of rating types that are not read")
     frame = frame.filter(~unread)
     # NR under an outlook type withdraws the outlook, not the rating.
     is_rating = pl.lit(mapped(frame["rating"], lambda text: read_rating(text).outlook is None, pl.Boolean))

@@ -13,7 +13,7 @@ from warehouse.reading.values.text import mapped, plain
 
 _BUNDESBANK_SERIES = re.compile(r"BB[A-Z0-9]{3}\.[\w.]+")
 _SVENSSON_PARAMETER = re.compile(r"BBSIS\.[DM]\.I\.ZST\.([BT])(\d)\.([A-Z]{3})\.")
-_TREASURY_TENOR = re.compile(r"[\d.]+ (Mo|Month|Yr)")
+_TREASURY_TENOR = re.compile(r"[\d.]+ (Mo|Month|Yr)", re.I)
 _FRED_TENOR = re.compile(r"DGS(\d+)(MO)?")
 _FRED_MACRO = {"DGS3MO": "short_rate_pct", "DTB3": "short_rate_pct", "SP500": "stock_index"}
 _US_PAR_YIELDS = {"currency": "USD", "kind": "par", "compounding": "semiannual"}

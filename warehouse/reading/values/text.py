@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
@@ -53,6 +54,7 @@ def read_text(text: str) -> str | None:
     return None if _NEVER_A_NAME.fullmatch(text) else text
 
 
+@lru_cache(maxsize=1 << 16)  # nightly files repeat their ids
 def read_id(text: str) -> str | None:
     if re.fullmatch(r"\d[.,]\d+[Ee]\+\d+", text.strip()):
         raise ValueError("is an id that a spreadsheet has rounded; export it again with the column as text")

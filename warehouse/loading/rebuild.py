@@ -1,0 +1,109 @@
+"""Rebuild a feed from its stored rows and the files just read, and hold it to its rules."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from warehouse.feed import Feed, FeedRule
+from warehouse.loading.combine import Combined, combine, stored_file_rows
+from warehouse.loading.files import Folder, digest
+from warehouse.loading.rules import offences, without
+from warehouse.loading.tables import EXTRA_COLUMNS, OVERRIDDEN_VALUES, RULES_APPLIED, held_table, own_rows
+from warehouse.settings import Settings
+from warehouse.store import Part, Snapshot
+from warehouse.table import Table
+
+
+@dataclass(frozen=True)
+class Rebuild:
+    folder: Folder
+    snapshot: Snapshot
+    tables: Sequence[Table]
+    feed: Feed
+    settings: Settings
+
+    def run(self) -> tuple[list[Part], list[str]]:
+        """The parts to publish, and notes. Files that break a rule are marked in the folder."""
+        feed, parts = self.feed, []
+        context = self._context()
+        if context != own_rows(self.snapshot, RULES_APPLIED, feed)["context"].first():
+            applied = RULES_APPLIED.frame([{"feed": feed.name, "context": context}] if context else [])
+            parts.append(Part(RULES_APPLIED, applied, feed.name))
+            for file in self.folder.files.values():
+                if file.was_ruled_out and not file.reading:
+                    file.read()
+        if not (parts or self.folder.changed):
+            return [], []
+        combined = self._within_the_rules()
+        if not self.folder.changed:
+            return parts, []
+        parts += [
+            Part(feed, combined.rows),
+            Part(held_table(feed), combined.held),
+            Part(OVERRIDDEN_VALUES, combined.overridden, feed.name),
+            *([Part(EXTRA_COLUMNS, self._extra_columns(), feed.name)] if feed.extra else []),
+        ]
+        return parts, combined.notes
+
+    def _context(self) -> str | None:
+        """A hash of all that the feed's rules depend on; None if there is nothing to apply."""
+        if not (self.feed.rules and self.folder.files):
+            return None
+        own = [(name, file.sha256, file.read_with) for name, file in self.folder.files.items()]
+        needed = [(table.name, self.snapshot.files(table)["path"].to_list()) for table in self._needed()]
+        sees_settings = any(isinstance(rule, FeedRule) for rule in self.feed.rules)
+        return digest(own, needed, sees_settings and self.settings.model_dump_json())
+
+    def _needed(self) -> list[Table]:
+        names = self.snapshot.present_feeds() & set(self.feed.needs)
+        return [table for table in self.tables if table.name in names]
+
+    def _still_standing(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows.filter(~pl.col("source_file").is_in([*self.folder.accepted, *self.folder.removed]))
+
+    def _extra_columns(self) -> pl.DataFrame:
+        read = [
+            {"feed": self.feed.name, "source_file": name, "column_name": column}
+            for name, rows in self.folder.accepted.items()
+            for column in rows.columns
+            if column not in held_table(self.feed).names
+        ]
+        stored = own_rows(self.snapshot, EXTRA_COLUMNS, self.feed)
+        return pl.concat([self._still_standing(stored), EXTRA_COLUMNS.frame(list(read))])
+
+    def _within_the_rules(self) -> Combined:
+        """Combine the files, and again without whatever breaks a rule, until nothing new does."""
+        stored = stored_file_rows(self.snapshot, self.feed)
+        others = {table.name: self.snapshot.read(table) for table in self._needed()}
+        while True:
+            extras = sorted(set(self._extra_columns()["column_name"])) if self.feed.extra else []
+            empty = (
+                held_table(self.feed).empty().with_columns(pl.lit(None, pl.Float64).alias(n) for n in extras)
+            )
+            rows = pl.concat(
+                [empty, self._still_standing(stored), *self.folder.accepted.values()], how="diagonal"
+            )
+            combined = combine(rows.select(empty.columns), self.feed, self.settings)
+            if not self._set_aside(offences(combined.rows, self.feed, others, self.settings)):
+                return combined
+
+    def _set_aside(self, found: dict[str, pl.DataFrame]) -> bool:
+        """Whether any rows changed. New rows give way first, as the others may be sound without them."""
+        files = [
+            (self.folder.files[name], faults) for name, faults in found.items() if name in self.folder.files
+        ]
+        if new := [(file, file.accepted, faults) for file, faults in files if file.accepted]:
+            for file, reading, faults in new:
+                file.reading, file.offence = without(reading, faults), faults
+            return True
+        loaded = [
+            (file, faults) for file, faults in files if not file.reading and file.before["status"] == "loaded"
+        ]
+        tolerant = bool(self.settings.reading.tolerated_share.get(self.feed.name))
+        for file, faults in loaded:
+            if tolerant:
+                file.read()  # the share counts the rows rejected earlier too
+            else:
+                file.offence = faults
+        return tolerant and bool(loaded)
