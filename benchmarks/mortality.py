@@ -105,7 +105,7 @@ def kaplan_meier(lives: Lives) -> np.ndarray:
 
 
 def from_feeds(feeds: dict[str, pl.DataFrame]) -> float:
-    """Seconds from the two feeds to the rows of mortality_rates: ledger, ages, rates, intervals and losses."""
+    """Seconds from the two feeds to the rows of mortality_rates, by way of the ledger."""
     bonds, events = (
         pl.concat([feed.empty(), feeds[feed.name]], how="diagonal_relaxed").rechunk()
         for feed in (BONDS, BOND_EVENTS)

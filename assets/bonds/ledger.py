@@ -20,8 +20,9 @@ def par_ledger(bonds: pl.DataFrame, events: pl.DataFrame, as_of: date) -> pl.Dat
     """Each bond's ``amount`` cut into slices, by the ``fate`` and ``date`` that each had met by ``as_of``.
 
     ``bond`` is the row in ``bonds``. A slice still outstanding has no date. A bond matures without an event.
+    One that has no amount has no slices.
     """
-    known = _replayed(events.filter(pl.col("date") <= as_of), bonds)
+    known = _replayed(events.filter(pl.col("date") <= as_of), bonds).drop_nulls("issued")
     taken = known.select(
         "bond",
         fate=pl.col("event").cast(FATE),
@@ -40,6 +41,17 @@ def par_ledger(bonds: pl.DataFrame, events: pl.DataFrame, as_of: date) -> pl.Dat
         recovery_price=pl.lit(None, pl.Float64),
     )
     return pl.concat([taken, rest]).filter(pl.col("amount") > 0).rechunk()
+
+
+def share_ledger(bonds: pl.DataFrame, events: pl.DataFrame, as_of: date) -> pl.DataFrame:
+    """The ledger with amounts as shares of each issue, which a bond without an amount has too.
+
+    The amounts that such a bond's events state cannot be made shares, so those events take nothing.
+    """
+    sized = pl.col("bond_id").is_in(bonds.drop_nulls("amount")["bond_id"].implode())
+    whole = bonds.select("bond_id", "issue_date", "maturity_date", pl.col("amount").fill_null(1.0))
+    ledger = par_ledger(whole, events.filter(sized | pl.col("amount").is_null()), as_of)
+    return ledger.with_columns(amount=ledger["amount"] / whole["amount"].gather(ledger["bond"]))
 
 
 def _with_terms(events: pl.DataFrame, bonds: pl.DataFrame) -> pl.DataFrame:

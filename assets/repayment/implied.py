@@ -7,6 +7,7 @@ import polars as pl
 
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.issues import ORIGINAL_LETTER, UNCLASSIFIED, with_issue_yields, years_between
+from assets.bonds.ledger import share_ledger
 from assets.bonds.status import status
 from assets.bonds.terms import bond_terms
 from models.fixed_income import settlement_date, yield_to_maturity
@@ -56,13 +57,10 @@ def at_market(
         government_yield=government["par_yield"],
         curve_date=government["curve_date"],
     )
-    in_default = pl.col("bond_id").is_in(events.filter(event="default")["bond_id"].implode())
-    retired = events.filter(pl.col("amount").is_null())["bond_id"].implode()
+    ledger, row = share_ledger(quotes, events, as_of), pl.int_range(pl.len())
+    defaulted, alive = (ledger.filter(fate=fate)["bond"].implode() for fate in ("default", "outstanding"))
     return _with_probabilities(
-        quotes,
-        settings.recovery,
-        in_default=in_default,
-        redeemed=(pl.col("maturity_date") <= as_of) | (_YEARS == 0) | pl.col("bond_id").is_in(retired),
+        quotes, settings.recovery, in_default=row.is_in(defaulted), redeemed=~row.is_in(alive) | (_YEARS == 0)
     )
 
 

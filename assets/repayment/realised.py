@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.issues import years_between
-from assets.bonds.ledger import par_ledger
+from assets.bonds.ledger import share_ledger
 from assets.bonds.status import status
 from assets.bonds.sums import sums_by
 from assets.bonds.terms import bond_terms
@@ -25,7 +25,9 @@ def realised_bonds(
     issues: pl.DataFrame, events: pl.DataFrame, as_of: date, settings: MortalitySettings, mapper: Mapper
 ) -> pl.DataFrame:
     """The issues of which nothing is outstanding, with their realised yields and probabilities."""
-    slices = _slices(issues, events, as_of)
+    ledger = share_ledger(issues, events, as_of)
+    alive = ledger.filter(fate="outstanding")["bond"].implode()
+    slices = ledger.filter(~pl.col("bond").is_in(alive)).sort("bond", maintain_order=True)
     defaulted, price = pl.col("fate") == "default", pl.col("recovery_price")
     shares = sums_by(
         slices, ["bond"], defaulted_share=_AMOUNT * defaulted, unpriced=defaulted & price.is_null()
@@ -59,19 +61,6 @@ def realised_bonds(
             ),
         )
     )
-
-
-def _slices(issues: pl.DataFrame, events: pl.DataFrame, as_of: date) -> pl.DataFrame:
-    """The ledger of the extinguished bonds, in order of bond, with amounts as shares of the issue.
-
-    The stated amounts of a bond that has no amount itself cannot be shares; they take nothing.
-    """
-    sized = pl.col("bond_id").is_in(issues.drop_nulls("amount")["bond_id"].implode())
-    whole = issues.select("bond_id", "issue_date", "maturity_date", _AMOUNT.fill_null(1.0))
-    ledger = par_ledger(whole, events.filter(sized | _AMOUNT.is_null()), as_of)
-    alive = ledger.filter(fate="outstanding")["bond"].implode()
-    slices = ledger.filter(~pl.col("bond").is_in(alive)).sort("bond", maintain_order=True)
-    return slices.with_columns(amount=slices["amount"] / whole["amount"].gather(slices["bond"]))
 
 
 def _batches(bonds: pl.DataFrame, slices: pl.DataFrame) -> list[tuple[BondTerms, Floats, Exits]]:
