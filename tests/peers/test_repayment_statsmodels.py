@@ -47,7 +47,9 @@ def issues_of(mill, sector):
 @pytest.mark.parametrize("sector", ["industrial", "utility"])
 def test_the_volume_regression(simulated, sector):
     quarters = issues_of(simulated, sector).groupby("quarter")
-    compound = quarters.apply(lambda own: np.average(own["compound_probability"], weights=own["amount"]))
+    compound = quarters[["compound_probability", "amount"]].apply(
+        lambda own: np.average(own["compound_probability"], weights=own["amount"])
+    )
     volume = simulated.sql("SELECT date, value FROM market_series WHERE series = 'financing_volume'")
     lagged = pd.Series(
         np.log(volume["value"].to_numpy()), pd.PeriodIndex(volume["date"].to_list(), freq="Q") + 2

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from assets.bonds.feeds import BOND_EVENTS
 from assets.bonds.ledger import par_ledger
 from tests.bond_samples import bonds, events, random_history
+from tests.support import Mill
 from warehouse.errors import CreditmillError
 
 
@@ -27,6 +28,11 @@ def test_par_is_conserved_in_any_row_order(seed, as_of):
     assert ledger.equals(
         slices(*(frame.sample(fraction=1, shuffle=True, seed=seed) for frame in (terms, rows)))
     )
+
+
+@pytest.fixture(scope="module")
+def two_bonds(tmp_path_factory):
+    return Mill(tmp_path_factory.mktemp("events")).write(bonds=bonds({}, {"amount": None}))
 
 
 @pytest.mark.parametrize(
@@ -54,9 +60,9 @@ def test_par_is_conserved_in_any_row_order(seed, as_of):
         ([("b9", "2003-01-01", "default")], r"row 2, column bond_id.*not in the bonds feed"),
     ],
 )
-def test_impossible_events_are_rejected_by_row(mill, rows, message):
+def test_impossible_events_are_rejected_by_row(two_bonds, rows, message):
     with pytest.raises(CreditmillError, match=message):
-        mill.write(bonds=bonds({}, {"amount": None}), bond_events=events(*rows)).load()
+        two_bonds.write(bond_events=events(*rows)).load()
 
 
 def test_events_that_can_be_true_are_accepted(mill):

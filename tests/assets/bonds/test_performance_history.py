@@ -6,13 +6,14 @@ import polars as pl
 import pytest
 
 from assets.core import registry
+from assets.core.workspace import open_workspace
 from orchestration.demo import ratings
 from orchestration.demo.bonds import sample
 from orchestration.demo.world import SHARED_NAMES, Sample
 from tests.support import Mill
 
 FAMILIES = ("mortality", "repayment")
-TABLES = [table.name for step in registry.steps() if step.family in FAMILIES for table in step.tables]
+TABLES = [table for step in registry.steps() if step.family in FAMILIES for table in step.tables]
 EARLY, MIDDLE, LATE = date(1970, 1, 31), date(2002, 11, 30), date(2003, 9, 30)
 
 
@@ -20,6 +21,11 @@ EARLY, MIDDLE, LATE = date(1970, 1, 31), date(2002, 11, 30), date(2003, 9, 30)
 def demo_bonds():
     own = sample()
     return Sample(own.feeds | {"ratings": ratings.sample().feeds["ratings"]}, own.settings)
+
+
+def published(mill, day):
+    snapshot = open_workspace(mill.root).store.snapshot()
+    return {table.name: snapshot.read(table, [day]) for table in TABLES}
 
 
 def run(root, settings, feeds, *days):
@@ -42,14 +48,14 @@ def test_one_date_on_shuffled_data_cut_there_equals_that_date_of_a_range(whole, 
         for name, rows in demo_bonds.feeds.items()
     }
     alone = run(tmp_path, demo_bonds.settings, cut, MIDDLE)
-    for table in TABLES:
-        query = f"FROM {table} WHERE as_of = '{MIDDLE}' ORDER BY ALL"
-        assert alone.sql(query).height, table
-        assert alone.sql(query).equals(whole.sql(query)), table
+    expected = published(whole, MIDDLE)
+    for name, rows in published(alone, MIDDLE).items():
+        assert rows.height, name
+        assert rows.equals(expected[name]), name
 
 
 def test_a_date_before_the_data_has_only_what_the_settings_give(whole):
-    filled = [table for table in TABLES if whole.sql(f"FROM {table} WHERE as_of = '{EARLY}'").height]
+    filled = [name for name, rows in published(whole, EARLY).items() if rows.height]
     assert sorted(filled) == ["required_yields", "return_scenarios"]
 
 
