@@ -62,7 +62,7 @@ class Market:
                     "year": np.arange(1, self._years + 1),
                     "spread_bp": 1e4 * return_spreads(experience, history),
                     "yield_spread_bp": 1e4 * history.average(history.spread[:, :1]),
-                    "break_even_spread_bp": 1e4 * break_even_spreads(experience, history),
+                    "break_even_spread_bp": (1e4 * break_even_spreads(experience, history)).round(9),
                     "government_yield_pct": 100 * history.average(history.government[:, :1]),
                     "marginal_rate": experience.marginal_rate,
                     "recovery_price": np.where(

@@ -1,6 +1,7 @@
 """The realised probability of each extinguished bond."""
 
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -17,7 +18,7 @@ from models.fixed_income.arrays import Floats
 from models.repayment import Exits, compound_probability, realised_yields, simple_probability
 from warehouse.settings.mortality import MortalitySettings
 
-_BONDS_AT_ONCE = 10_000  # bounds the memory that their coupon schedules take
+_COUPONS_AT_ONCE = 200_000  # bounds the memory that a batch's schedules take
 _PROMISED, _YEARS, _AMOUNT = pl.col("promised_yield"), pl.col("maturity_years"), pl.col("amount")
 
 
@@ -64,19 +65,15 @@ def realised_bonds(
 
 
 def _batches(bonds: pl.DataFrame, slices: pl.DataFrame) -> list[tuple[BondTerms, Floats, Exits]]:
-    numbered = slices.join(bonds.select("bond").with_row_index("row"), on="bond", maintain_order="left")
+    terms, promised = bond_terms(bonds), bonds["promised_yield"].to_numpy()
+    numbered = slices.join(bonds.select("bond", row=pl.int_range(pl.len())), on="bond", maintain_order="left")
+    row, *columns = (numbered[name].to_numpy() for name in ("row", "amount", "date", "recovery_price"))
+    _, starts = np.unique(terms.coupons.cumsum() // _COUPONS_AT_ONCE, return_index=True)
     batches = []
-    for first in range(0, bonds.height, _BONDS_AT_ONCE):
-        own = bonds.slice(first, _BONDS_AT_ONCE)
-        exits = numbered.filter(pl.col("row").is_between(first, first + own.height - 1))
-        columns = exits.select(pl.col("row").cast(pl.Int64) - first, "amount", "date", "recovery_price")
-        batches.append(
-            (
-                bond_terms(own),
-                own["promised_yield"].to_numpy(),
-                Exits(*(column.to_numpy() for column in columns)),
-            )
-        )
+    for first, end in pairwise([*starts, bonds.height]):
+        own = slice(*np.searchsorted(row, [first, end]))
+        exits = Exits(row[own] - first, *(column[own] for column in columns))
+        batches.append((terms.take(slice(first, end)), promised[first:end], exits))
     return batches
 
 

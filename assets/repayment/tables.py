@@ -18,11 +18,16 @@ _BOND = (
 _MATURITY = figure("maturity_years", "The term n")
 _PROMISED = figure("promised_yield_pct", "The promised yield r, compounded annually")
 _GOVERNMENT = figure("government_yield_pct", "The government par yield g for the term, compounded annually")
-_REALISED = figure("realised_yield_pct", "The yield that the cash flows gave, compounded annually")
 _SPREAD = figure("yield_spread_bp", "The promised yield less the government yield")
 _SIMPLE = fraction("simple_probability", "(1 + g)/(1 + r): that one year's payment is made")
 _COMPOUND = fraction("compound_probability", "The simple probability to the power n: that all are made")
-_REALISED_PROBABILITIES = (
+_REALISED_BESIDE_EX_ANTE = (
+    _PROMISED,
+    _GOVERNMENT,
+    figure("realised_yield_pct", "The yield that the cash flows gave, compounded annually"),
+    _SPREAD,
+    _SIMPLE,
+    _COMPOUND,
     fraction("realised_simple_probability", "(1 + realised yield)/(1 + promised yield)"),
     fraction("realised_compound_probability", "That to the power n"),
 )
@@ -170,13 +175,7 @@ REALISED_REPAYMENT = Table(
         fraction("defaulted_share", "The share of its par that defaulted"),
         Column("recovery_assumed", "boolean", "A default had no price, and took [mortality] recovery_price"),
         _MATURITY,
-        _PROMISED,
-        _GOVERNMENT,
-        _REALISED,
-        _SPREAD,
-        _SIMPLE,
-        _COMPOUND,
-        *_REALISED_PROBABILITIES,
+        *_REALISED_BESIDE_EX_ANTE,
         STATUS,
     ),
     key=("as_of", "bond_id"),
@@ -201,13 +200,7 @@ REALISED_REPAYMENT_CLASSES = Table(
         figure("amount", "Their par; null where the bonds weigh equally, because one has none", "amount"),
         fraction("issue_share", "The rating's share of all issues; for issue_mix, the share that it covers"),
         _MATURITY.but(description="The weighted mean term"),
-        _PROMISED,
-        _GOVERNMENT,
-        _REALISED,
-        _SPREAD,
-        _SIMPLE,
-        _COMPOUND,
-        *_REALISED_PROBABILITIES,
+        *_REALISED_BESIDE_EX_ANTE,
         fraction(
             "life_weighted_realised_probability",
             "The bonds' realised simple probabilities, weighted by par and by the years that each lived",

@@ -99,7 +99,8 @@ def test_table_3_from_a_ledger_with_calls_and_sinking_funds(ledger, grade):
     assert (100 * rates["cumulative_rate"]).to_list() == pytest.approx(CUMULATIVE[grade], abs=0.02)
     assert rates["unadjusted_cumulative_rate"][-1] < rates["cumulative_rate"][-1]
     printed = ledger.sql(
-        f"SELECT COLUMNS('year_') FROM altman_mortality WHERE original_rating = '{grade}' AND measure = 'yearly'"
+        "SELECT COLUMNS('year_') FROM altman_mortality"
+        f" WHERE original_rating = '{grade}' AND measure = 'yearly'"
     )
     assert list(printed.row(0)) == YEARLY[grade]
 

@@ -71,6 +71,7 @@ def test_the_realised_yield_of_a_discount_bond_that_is_sunk_called_and_defaults(
         leg, price, DAY_COUNT, ql.Compounded, ql.Annual, False, issued, issued, 1e-13
     )
     found = mill.sql(
-        "SELECT realised_yield_pct / 100, realised_simple_probability, defaulted_share FROM realised_repayment"
+        "SELECT realised_yield_pct / 100, realised_simple_probability, defaulted_share"
+        " FROM realised_repayment"
     )
     assert found.row(0) == pytest.approx((expected, (1 + expected) / 1.045**2, 0.6), abs=1e-10)

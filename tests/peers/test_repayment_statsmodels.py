@@ -73,7 +73,8 @@ def test_the_volume_regression(simulated, sector):
         name: pytest.approx((fit.params[name], fit.bse[name], fit.tvalues[name]), rel=1e-8) for name in design
     }
     summary = simulated.sql(
-        f"SELECT r_squared, f, f_p_value, degrees_of_freedom, standard_error_of_estimate FROM volume_regressions {where}"
+        "SELECT r_squared, f, f_p_value, degrees_of_freedom, standard_error_of_estimate"
+        f" FROM volume_regressions {where}"
     )
     assert summary.row(0) == pytest.approx(
         (fit.rsquared, fit.fvalue, fit.f_pvalue, fit.df_resid, fit.scale**0.5), rel=1e-8, abs=0

@@ -67,7 +67,8 @@ def test_the_published_par_is_conserved(whole):
     assert (
         min(
             whole.sql(
-                "SELECT sum(outstanding), sum(defaulted), sum(called), sum(sunk), sum(matured) FROM new_issues"
+                "SELECT sum(outstanding), sum(defaulted), sum(called), sum(sunk), sum(matured)"
+                " FROM new_issues"
             ).row(0)
         )
         > 0
@@ -75,7 +76,10 @@ def test_the_published_par_is_conserved(whole):
 
 
 def test_the_shared_names_are_priced_in_the_order_of_their_ratings(whole):
-    query = f"FROM market_repayment_probabilities WHERE as_of = '{LATE}' AND status = 'ok' ORDER BY annual_default_probability"
+    query = (
+        f"FROM market_repayment_probabilities WHERE as_of = '{LATE}' AND status = 'ok'"
+        " ORDER BY annual_default_probability"
+    )
     names = [name.id for name in SHARED_NAMES]
     assert [issuer for issuer in whole.sql(query)["issuer_id"] if issuer in names] == names
 

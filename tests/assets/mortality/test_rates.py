@@ -97,7 +97,7 @@ def test_a_cut_equals_the_rates_of_its_bonds_alone(mill, tmp_path):
         bonds=own, bond_events=events(*(e for e in happenings if e[0] in own["bond_id"]))
     )
     alone.run("mortality", "2009-12-31")
-    query = "SELECT original_rating, year, exposure, issuers, cumulative_rate, cumulative_loss FROM {} ORDER BY ALL"
+    query = "SELECT original_rating, year, exposure, issuers, COLUMNS('cumulative') FROM {} ORDER BY ALL"
     cut = mill.sql(query.format("mortality_cuts WHERE cut = 'sector' AND segment = 'unclassified'"))
     assert cut.equals(alone.sql(query.format("mortality_rates")))
     totals = mill.sql("SELECT cut, sum(exposure) FROM mortality_cuts GROUP BY cut")
@@ -109,7 +109,8 @@ def test_a_default_after_maturity_counts_on_that_date_once_it_is_known(mill):
     mill.write(bonds=bonds({}, {"amount": 300.0}), bond_events=events(("b0", "2010-03-15", "default")))
     mill.run("mortality", "2010-02-28", "2010-03-31")
     found = mill.sql(
-        "SELECT marginal_rate, marginal_loss, recovery_assumed FROM mortality_rates WHERE year = 10 ORDER BY as_of"
+        "SELECT marginal_rate, marginal_loss, recovery_assumed FROM mortality_rates"
+        " WHERE year = 10 ORDER BY as_of"
     )
     assert found.rows() == [(0, 0, False), (0.25, pytest.approx(0.25 * 0.68), True)]
 
@@ -187,7 +188,8 @@ def test_annual_rates_use_the_population_of_30_june(mill):
     happenings = events(("b0", "2001-06-30", "call", 20), ("b0", "2001-07-01", "default", None, 30))
     mill.write(bonds=terms, bond_events=happenings).run("mortality", "2002-11-30")
     found = mill.sql(
-        "SELECT calendar_year, outstanding, default_rate, loss_rate FROM annual_default_rates WHERE population = 'high_yield' ORDER BY 1"
+        "SELECT calendar_year, outstanding, default_rate, loss_rate FROM annual_default_rates"
+        " WHERE population = 'high_yield' ORDER BY 1"
     )
     assert found.rows() == [(2000, 100, 0, 0), pytest.approx((2001, 180, 80 / 180, 80 * 0.78 / 180))]
 

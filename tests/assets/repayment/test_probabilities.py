@@ -130,7 +130,8 @@ def test_realised_probabilities_of_extinguished_bonds(mill):
 
 def test_indices_use_quarterly_mean_yields(mill):
     mill.configure(
-        '[repayment]\nindex_series = ["baa", "typo"]\nindex_benchmark = "gov"\nindex_compounding = "semiannual"'
+        '[repayment]\nindex_series = ["baa", "typo"]\nindex_benchmark = "gov"\n'
+        'index_compounding = "semiannual"'
     )
     series = "series,date,value\nbaa,2000-01-31,7\nbaa,2000-03-31,9\ngov,2000-02-29,6\nbaa,2000-04-30,8\n"
     notes = mill.write(market_series=series).run("repayment", "2000-06-30")["repayment_probabilities"].notes

@@ -74,7 +74,8 @@ def test_the_effect_is_removed(simulated, sector, status):
     both = (adjusted ** (1 / years) + found["call_adjustment_bp"] / 1e4) ** years
     np.testing.assert_allclose(found["adjusted_compound_probability"], both)
     printed = simulated.sql(
-        f"FROM cohan_quarterly_probabilities WHERE sector = '{sector}' AND measure = 'volume_adjusted_compound'"
+        "FROM cohan_quarterly_probabilities"
+        f" WHERE sector = '{sector}' AND measure = 'volume_adjusted_compound'"
     )
     np.testing.assert_allclose(printed.select("^quarter_.$").to_numpy().ravel(), adjusted, atol=0.0005)
 
