@@ -28,7 +28,8 @@ _BOND = Panel(
                 market_value AS "Market"
             FROM step_up_values WHERE as_of BETWEEN $since AND $as_of AND bond_id IN ($chosen) ORDER BY 1, 2
             """,
-            note="The value of the steps still to be fixed. A gap is a day without a price or a fit.",
+            note="The steps still to be fixed, over at most report.history_days. A gap is a day without a "
+            "price or a fit.",
         ),
         Chart(
             "Robustness: NPV under each assumption",
