@@ -25,7 +25,7 @@ def write_parquet(rows: pl.DataFrame, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with target.open("wb") as file:
         try:
-            rows.write_parquet(file)
+            rows.write_parquet(file, compression_level=1)
         except pl.exceptions.ComputeError as error:
             raise OSError(str(error)) from error
     for written in (target, *target.parents[:3]):
