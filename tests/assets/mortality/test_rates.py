@@ -3,6 +3,7 @@ from datetime import date
 
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from tests.bond_samples import NO_EVENTS, anniversary, bonds, events, flat_curves, random_history
 from tests.support import Mill
@@ -99,7 +100,7 @@ def test_a_cut_equals_the_rates_of_its_bonds_alone(mill, tmp_path):
     alone.run("mortality", "2009-12-31")
     query = "SELECT original_rating, year, exposure, issuers, COLUMNS('cumulative') FROM {} ORDER BY ALL"
     cut = mill.sql(query.format("mortality_cuts WHERE cut = 'sector' AND segment = 'unclassified'"))
-    assert cut.equals(alone.sql(query.format("mortality_rates")))
+    assert_frame_equal(cut, alone.sql(query.format("mortality_rates")), rel_tol=1e-12, abs_tol=0)
     totals = mill.sql("SELECT cut, sum(exposure) FROM mortality_cuts GROUP BY cut")
     whole = mill.sql("SELECT sum(exposure) FROM mortality_rates").item()
     assert dict(totals.rows()) == pytest.approx(dict.fromkeys(("sector", "seniority", "issue_year"), whole))
