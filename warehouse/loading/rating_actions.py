@@ -38,11 +38,11 @@ def _of_the_best_type(rows: pl.DataFrame) -> pl.DataFrame:
     if ranked.is_empty():
         return rows
     best = ranked.sort(_RANK, "date", _TYPE).unique(_PAIR, keep="first")
-    best = best.select(*_PAIR, best_rank=_RANK, best_type=_TYPE.str.to_lowercase())
+    best = best.select(*_PAIR, best_rank=_RANK, best_type=_TYPE)
     wanted = (
         _RANK.is_null()
         | pl.col("best_rank").is_null()
-        | ((pl.col("best_rank") == _RANK) & (_TYPE.str.to_lowercase() == pl.col("best_type")))
+        | ((pl.col("best_rank") == _RANK) & (pl.col("best_type") == _TYPE))
         | (_RANK == OUTLOOKS_RANK)
         | ((_RANK == DEFAULTS_RANK) & IS_DEFAULT)
     )

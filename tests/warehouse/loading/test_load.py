@@ -2,6 +2,8 @@
 
 import itertools
 import os
+import random
+import shutil
 
 import pytest
 
@@ -12,10 +14,18 @@ from tests.warehouse.reading.samples import FEEDS, SAMPLES
 from warehouse.loading import files, load_feed
 from warehouse.loading.inbox import feed_files, inbox_warnings
 from warehouse.settings import parse_settings
+from warehouse.store import views
 
 SERIES = "series,date,value\n"
 PRICES = "bond_id,date,clean_price\n"
 BONDS = "bond_id,issuer_id,currency,issue_date,maturity_date,coupon_pct\n"
+
+
+@pytest.fixture(autouse=True)
+def without_results(monkeypatch):
+    """Making the views of the results is most of the cost of a new workspace."""
+    monkeypatch.setattr(registry, "results", tuple)
+    monkeypatch.setattr(views, "analyst_views", tuple)
 
 
 def bond(name):
@@ -292,3 +302,35 @@ def test_what_lies_outside_every_feed_is_warned_of(mill):
         "inbox/ratings.csv is not read; move it into its feed's folder; did you mean ratings?",
         "[reading] names 'rating', which is no feed; did you mean ratings?",
     ]
+
+
+@pytest.mark.parametrize("feed", ["bonds", "ratings"])
+def test_any_history_of_changes_ends_as_a_fresh_load_of_the_last_files(tmp_path, feed):
+    chance, mill, fresh = random.Random(feed), Mill(tmp_path / "used"), Mill(tmp_path / "fresh")
+
+    def content():
+        keys = chance.sample(range(1, 6), 3)
+        if feed == "bonds":
+            rows = [
+                f"{bond(k).strip()},{chance.choice(['', 2, 4])},{chance.choice(['', 7, 8])}" for k in keys
+            ]
+            return "\n".join([f"{BONDS.strip()},coupons_per_year,amount", *rows])
+        kinds = [
+            "LT Local Issuer Credit,A",
+            "LT Local Issuer Credit,B",
+            "LT Foreign Issuer Credit,BB",
+            "Outlook,NEG",
+        ]
+        rows = [f"X,S&P,2020-01-0{k},{chance.choice(kinds)}" for k in keys]
+        return "\n".join(["Security Name,Agency,Date,Rating Type,Curr Rtg", *rows])
+
+    for _ in range(10):
+        path = mill.root / "inbox" / feed / f"{chance.choice('abcd')}.csv"
+        path.unlink() if path.exists() and chance.random() < 0.4 else mill.write(
+            path.name, **{feed: content()}
+        )
+        assert not load(mill, feed).problems
+    shutil.copytree(mill.root / "inbox", fresh.root / "inbox", dirs_exist_ok=True)
+    assert load(fresh, feed).rows
+    for table in (feed, "overridden_values"):
+        assert mill.sql(f"FROM {table} ORDER BY ALL").rows() == fresh.sql(f"FROM {table} ORDER BY ALL").rows()

@@ -203,3 +203,17 @@ def test_bundesbank_parameters_wait_for_each_other(mill):
     assert mill.sql("SELECT currency, beta0, beta3, tau2 FROM svensson_curves").rows() == [
         ("EUR", 0.125, 3.125, 5.125)
     ]
+
+
+def test_a_term_is_found_by_its_values_and_may_be_spelt_differently_in_each_file(mill):
+    head = RATINGS.strip()
+    mill.write("a.csv", ratings=f"{head},Scale\nX,sp,2019-01-01,BB,LT\nX,sp,2019-06-01,B,ST\n")
+    mill.write("b.csv", ratings=f"{head},Rating Type\nX,sp,2020-01-01,BB+,Long-term\n").load()
+    assert mill.sql("SELECT rating FROM ratings ORDER BY date")["rating"].to_list() == ["BB", "BB+"]
+
+
+def test_unknown_types_and_outlooks_are_not_passed_over(read):
+    with pytest.raises(Rejected, match="'Corporate' is not a long-term type"):
+        read("ratings", f"{RATINGS.strip()},rating_type\nX,sp,2019-01-01,BB,Corporate\n")
+    with pytest.raises(Rejected, match="'GLOOMY' is not"):
+        read("ratings", terminal("01/02/2020,Outlook,S&P,GLOOMY,"), name="a.xlsx")

@@ -39,8 +39,20 @@ def grids(data: bytes, job: Job) -> list[Grid]:
         )
     try:
         found = _grids(data, job, "", 0)
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError) as error:
+    except (
+        zipfile.BadZipFile,
+        gzip.BadGzipFile,
+        zlib.error,
+        EOFError,
+        NotImplementedError,
+        ValueError,
+    ) as error:
         raise Unreadable(f"cannot be unpacked ({error}); copy or export it again") from None
+    except BaseException as error:
+        # Some damage makes a library's Rust code panic, and each library has its own class for that.
+        if type(error).__name__ != "PanicException":
+            raise
+        raise Unreadable("is damaged; copy or export it again") from None
     for grid in found:
         _limit_cells(grid, job)
     return found

@@ -22,7 +22,7 @@ def parquet_grid(data: bytes, job: Job, name: str) -> Grid:
         job.limit("max_unpacked_mb", megabytes, f"unpacks to about {megabytes:,.0f} MB")
         frame = scan.collect()
         texts = pl.DataFrame(_text(series.alias(str(n))) for n, series in enumerate(frame))
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+    except (pl.exceptions.PolarsError, OSError) as error:
         raise Unreadable(f"is a damaged Parquet file ({error}); export it again") from None
     header = pl.DataFrame({str(n): [column] for n, column in enumerate(frame.columns)})
     return Grid(numbered(pl.concat([header, texts]), first=0), name, {"format": "Parquet"})

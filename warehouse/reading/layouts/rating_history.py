@@ -4,11 +4,11 @@ import re
 
 import polars as pl
 
-from warehouse.reading.job import Job
+from warehouse.reading.job import ROW, Job, Unreadable
 from warehouse.reading.layouts.body import leave_out
 from warehouse.reading.layouts.cells import Cells
 from warehouse.reading.layouts.headings import RATING_CONTEXT
-from warehouse.reading.values.ratings import read_rating
+from warehouse.reading.values.ratings import read_outlook, read_rating
 from warehouse.reading.values.text import is_missing, mapped, read_text, slug, squeezed
 from warehouse.reading.values.words import read_agency
 from warehouse.table import Column
@@ -28,9 +28,10 @@ _SIDES = {"foreign": "foreign", "fc": "foreign", "local": "local", "lc": "local"
 
 def rating_history(cells: Cells, job: Job) -> None:
     """Find each row's issuer and type, and leave out the types that are not read."""
-    _take_currency_as_type(cells)
+    _take_types_by_their_values(cells)
     given = set(cells.frame.columns)
-    terminal = "rating_type" in given and bool({"security_name", "last_rtg"} & given)
+    vendors_own = "security_name" in given or squeezed(cells.headings.get("last_rtg", "")) == "lastrtg"
+    terminal = vendors_own and "rating_type" in given
     if terminal:
         job.facts["layout"] = "terminal export of rating changes"
         cells.date_order = "month_first"
@@ -47,12 +48,16 @@ def rating_history(cells: Cells, job: Job) -> None:
     cells.frame = cells.frame.drop(set(RATING_CONTEXT) - {"rating_type", "watch_status"}, strict=False)
 
 
-def _take_currency_as_type(cells: Cells) -> None:
-    """Foreign- and local-currency ratings are two histories, which must not be read as one."""
+def _take_types_by_their_values(cells: Cells) -> None:
+    """Foreign and local currency, or long and short term, are two histories, whatever the heading."""
     for heading, series in list(cells.others.items()):
-        words = set(mapped(series, squeezed).drop_nulls().str.replace("currency$", "").unique())
-        if words and words <= _SIDES.keys() and "rating_sub_type" not in cells.frame:
-            cells.take(heading, "rating_sub_type")
+        words = set(mapped(series, squeezed).drop_nulls().str.replace("(currency|term)$", "").unique()) - {""}
+        for name, known in (
+            ("rating_sub_type", set(_SIDES)),
+            ("rating_type_term", {"long", "short", "lt", "st"}),
+        ):
+            if words and words <= known and name not in cells.frame:
+                cells.take(heading, name)
 
 
 def _texts(cells: Cells, name: str) -> pl.Expr:
@@ -88,15 +93,35 @@ def _rank_types(cells: Cells, listed_only: bool, job: Job) -> None:
     unread = pl.col(TYPE_RANK.name).is_null()
     for name, count in frame.filter(unread)["rating_type"].value_counts().sort("rating_type").rows():
         job.left_out[f"of rating type {name!r}"] += count
-    if frame.height and frame.filter(~unread).is_empty():
-        job.warn("has no rating type that is read; add those meant to [reading.rating_types]")
-    elif frame[TYPE_RANK.name].has_nulls():
-        job.warn(f"has {frame[TYPE_RANK.name].null_count():,} rows of rating types that are not read")
+    left_out = frame[TYPE_RANK.name].null_count()
+    if left_out:
+        if left_out == frame.height and not listed_only:
+            reason = (
+                "is not a long-term type that is read, nor is any other; add it to [reading.rating_types]"
+            )
+            raise Unreadable(reason, frame[ROW][0], "rating_type", frame["rating_type"][0])
+        job.warn(f"has {left_out:,} rows of rating types that are not read")
     frame = frame.filter(~unread)
     # NR under an outlook type withdraws the outlook, not the rating.
-    is_rating = pl.lit(mapped(frame["rating"], lambda text: read_rating(text).outlook is None, pl.Boolean))
-    no_outlook = (pl.col(TYPE_RANK.name) == OUTLOOKS_RANK) & is_rating.fill_null(True)
-    cells.frame = leave_out(frame, no_outlook, "withdrawing an outlook", job)
+    no_outlook = pl.lit(mapped(frame["rating"], _gives_no_outlook, pl.Boolean)) | pl.col("rating").is_null()
+    frame = leave_out(
+        frame, (pl.col(TYPE_RANK.name) == OUTLOOKS_RANK) & no_outlook, "without an outlook", job
+    )
+    cells.frame = frame.with_columns(mapped(frame["rating_type"], _type_name))
+
+
+def _gives_no_outlook(text: str) -> bool:
+    try:
+        return read_outlook(text) is None
+    except ValueError:
+        return read_rating(text).outlook is None
+
+
+def _type_name(text: str) -> str:
+    """One name for a type, however each file spells it and its term."""
+    return "".join(
+        word for word in slug(text).split("_") if word not in ("lt", "l", "long", "term", "longterm")
+    )
 
 
 def _rank(

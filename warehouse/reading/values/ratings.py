@@ -43,7 +43,7 @@ class Rating(NamedTuple):
 
 
 def read_outlook(text: str) -> str | None:
-    word = re.sub("^outlook|outlook$|implications$", "", squeezed(text))
+    word = re.sub("^(rating)?outlook|outlook$|implications$", "", squeezed(text.replace("(m)", "")))
     if is_missing(text) or _NO_OUTLOOK.fullmatch(word) or _NO_OUTLOOK.fullmatch(squeezed(text)):
         return None
     if word in ("stable", "sta", "stb", "stab"):
