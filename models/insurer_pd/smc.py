@@ -126,6 +126,7 @@ def fit_smc(
     """The polished best particle, and the record of each tempering step."""
     smc = options.smc
     target = _Target(likelihood, family, newton, smc.widening)
+    show(0, _PROGRESS_TOTAL)
     cloud = _Cloud(target, smc.particles, smc.seed, mapper)
     temperature, steps = 0.0, list[SmcStep]()
     while temperature < 1 and len(steps) < smc.max_steps:
@@ -133,9 +134,9 @@ def fit_smc(
         temperature = 1.0 if rise == 1 - temperature else temperature + rise
         weights = cloud.weights(rise)
         cloud.resample(weights)
+        show(int(temperature * (_PROGRESS_TOTAL - 1)), _PROGRESS_TOTAL)
         accepted = float(np.mean([cloud.move(temperature) for _ in range(smc.moves)]))
         steps.append(SmcStep(len(steps) + 1, temperature, _effective(weights), accepted, cloud.best_value))
-        show(int(temperature * (_PROGRESS_TOTAL - 1)), _PROGRESS_TOTAL)
     fit = polish(likelihood, family, target.curves(cloud.best), options)
     show(_PROGRESS_TOTAL, _PROGRESS_TOTAL)
     return replace(fit, converged=fit.converged and temperature == 1), tuple(steps)

@@ -35,20 +35,30 @@ class Probabilities:
 
 
 def monthly_mean(log_intensity: Floats) -> Floats:
-    """The intensity times dt."""
-    return np.exp(np.minimum(log_intensity, _CERTAIN)) * DT
+    """The intensity times dt. Like ``_chance``, it overwrites its argument: a new array would cost more."""
+    mean = np.exp(np.minimum(log_intensity, _CERTAIN, out=log_intensity), out=log_intensity)
+    return np.multiply(mean, DT, out=mean)
+
+
+def _chance(log_intensity: Floats) -> Floats:
+    """1 − exp(−intensity·dt)."""
+    mean = monthly_mean(log_intensity)
+    return np.negative(np.expm1(np.negative(mean, out=mean), out=mean), out=mean)
 
 
 def unfold(model: Model, linear: Callable[[Floats], Floats]) -> Iterator[Probabilities]:
-    """One horizon after another. ``linear`` gives a·x for every row."""
-    alive, defaulted, exited = np.ones(1), np.zeros(1), np.zeros(1)
+    """One horizon after another. ``linear`` gives a new array of a·x for every row."""
+    alive = np.ones_like(linear(np.zeros(model.default.shape[1])))
+    defaulted = exited = np.zeros_like(alive)
     for default, other_exit in zip(model.default, model.other_exit, strict=True):
-        forward_pd = -np.expm1(-monthly_mean(linear(default)))
+        forward_pd, exits = _chance(linear(default)), _chance(linear(other_exit))
         defaults = alive * forward_pd
-        alive = alive - defaults
-        exits = alive * -np.expm1(-monthly_mean(linear(other_exit)))
+        alive -= defaults
+        exits *= alive
         alive -= exits
-        defaulted, exited = np.minimum(defaulted + defaults, 1), np.minimum(exited + exits, 1)
+        defaults += defaulted
+        exits += exited
+        defaulted, exited = np.minimum(defaults, 1, out=defaults), np.minimum(exits, 1, out=exits)
         yield Probabilities(forward_pd, defaulted, exited)
 
 
