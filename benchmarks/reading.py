@@ -17,7 +17,7 @@ from warehouse.feed import Feed
 from warehouse.loading import Load, load_feed
 
 FIRST_DAY = date(2010, 1, 1)
-REPEATS = 3
+REPEATS = 5
 
 Row = tuple[str, str, str, bool | None]
 

@@ -39,7 +39,7 @@ def reference(column: str, feed: str) -> FeedRule:
     """Every value of ``column`` stands in the same column of another feed."""
     return FeedRule(
         column,
-        lambda rows, feeds, _: rows.join(feeds[feed].select(column), on=column, how="anti"),
+        lambda rows, feeds, _: rows.filter(~pl.col(column).is_in(feeds[feed][column].implode())),
         f"is not in the {feed} feed; add it there, or correct the id",
         needs=(feed,),
     )

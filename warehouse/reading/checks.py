@@ -8,7 +8,8 @@ from warehouse.reading.faults import Faults
 from warehouse.reading.job import ROW, Job, Unreadable, in_source
 from warehouse.reading.layouts import Cells
 from warehouse.reading.layouts.body import SURPLUS
-from warehouse.reading.values.words import known_agency
+from warehouse.reading.values.text import mapped, read_id
+from warehouse.reading.values.words import known_agency, read_agency
 from warehouse.table import Column
 
 # A column whose every value is below this was most likely given as fractions.
@@ -46,15 +47,15 @@ def check_values(rows: pl.DataFrame, cells: Cells, columns: list[Column], faults
         _refuse_fractions(rows, cells, columns, job)
 
 
-def warn_of_lookalikes(rows: pl.DataFrame, job: Job) -> None:
+def warn_of_lookalikes(cells: Cells, job: Job) -> None:
     """A slip in an id or an agency's name splits one history in two, and breaks no rule."""
-    for column in (job.feed[name] for name in job.feed.key):
+    for column in (job.feed[name] for name in job.feed.key if name in cells.frame):
         if column.kind == "agency":
-            for name in rows[column.name].unique().drop_nulls().sort():
+            for name in mapped(cells.distinct(column.name), read_agency).drop_nulls().sort():
                 if not known_agency(name):
                     job.warn(f"has the unknown agency {name!r}, which was read as an agency of its own")
         elif column.kind == "text" and not column.choices:
-            texts = rows[column.name].unique().drop_nulls().sort()
+            texts = mapped(cells.distinct(column.name), read_id).unique().drop_nulls().sort()
             bare = texts.str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
             if len(twins := bare.filter(bare.is_duplicated())):
                 first, second = texts.filter(bare == twins[0]).head(2)

@@ -36,7 +36,7 @@ def typed(
     """The cells with each of ``columns`` in its type; null where one is missing or could not be read."""
     frame = cells.frame
     numeric = [column for column in columns if column.kind in ("number", "integer")]
-    plain = {column.name: frame[column.name].cast(pl.Float64, strict=False) for column in numeric}
+    plain = frame.select(pl.col(column.name).cast(pl.Float64, strict=False) for column in numeric).to_dict()
     odd = {
         name: frame[name].filter(numbers.is_null()).drop_nulls().unique() for name, numbers in plain.items()
     }
@@ -58,10 +58,10 @@ def typed(
         elif name in orders:
             loose = column.kind == "loose_date"
             style = DateStyle(orders[name], job.source.date_format, loose, job.settings.two_digit_years_from)
-            values, reasons = by_value(texts, partial(read_date, style=style), pl.Date)
+            values, reasons = by_value(texts, partial(read_date, style=style), pl.Date, cells.distinct(name))
         else:
             texts = texts.replace("NA", None) if na_is_missing and column.nullable else texts
-            values, reasons = by_value(texts, _reader(column), column.dtype)
+            values, reasons = by_value(texts, _reader(column), column.dtype, cells.distinct(name))
         if reasons is not None:
             faults.add(reasons.is_not_null(), name, reasons)
         if column.kind == "integer":

@@ -18,7 +18,7 @@ def date_orders(cells: Cells, columns: Sequence[Column], job: Job) -> dict[str, 
     """As the settings or the layout say; else as the column's values show; else as the file's others do."""
     shown: dict[str, dict[tuple[DateOrder, ...], str]] = {}
     for column in columns:
-        texts = cells.frame[column.name].unique().drop_nulls()
+        texts = cells.distinct(column.name)
         texts = texts.filter(~texts.str.contains(r"^\d{4}")).sort()
         shown[column.name] = {fits: text for text in texts.reverse() if (fits := orders_fitting(text))}
         if not job.settings.two_digit_years_from and any(map(has_short_year, texts)):

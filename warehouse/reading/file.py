@@ -116,7 +116,7 @@ def _read(data: bytes, job: Job) -> Reading:
     check_values(rows, cells, columns, faults, job)
     rows = rows.select(pl.selectors.by_name(*(column.name for column in declared), *extras))
     check_rules(rows, faults, job)
-    warn_of_lookalikes(rows, job)
+    warn_of_lookalikes(cells, job)
     if feed.name == "ratings":
         rows = last_actions(rows.filter(~faults.bad), job)
     else:

@@ -32,6 +32,13 @@ class Cells:
     fixed: set[str] = field(default_factory=set)
     may_lack: set[str] = field(default_factory=set)
     date_order: DateOrder | None = None
+    _distinct: dict[str, pl.Series] = field(default_factory=dict)
+
+    def distinct(self, name: str) -> pl.Series:
+        """A column's distinct cells, found once. For use after the layout has finished with the frame."""
+        if name not in self._distinct:
+            self._distinct[name] = self.frame[name].unique().drop_nulls()
+        return self._distinct[name]
 
     def assume(self, why: str, **values: object) -> None:
         """Give each of these columns one value, unless it is there already."""

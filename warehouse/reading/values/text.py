@@ -61,10 +61,12 @@ def read_id(text: str) -> str | None:
     return read_text(text)
 
 
-def by_value(cells: pl.Series, read: Callable[[str], Any], dtype: Any) -> tuple[pl.Series, pl.Series | None]:
+def by_value(
+    cells: pl.Series, read: Callable[[str], Any], dtype: Any, distinct: pl.Series | None = None
+) -> tuple[pl.Series, pl.Series | None]:
     """Read each distinct cell once. Gives the values, and the reasons if any could not be read."""
     values, reasons = {}, {}
-    for text in cells.unique().drop_nulls().to_list():
+    for text in (cells.unique().drop_nulls() if distinct is None else distinct).to_list():
         try:
             values[text] = read(text)
         except ValueError as error:
@@ -82,5 +84,5 @@ def mapped(cells: pl.Series, read: Callable[[str], Any], dtype: Any = pl.String)
 def _looked_up(cells: pl.Series, values: dict[str, Any], dtype: Any) -> pl.Series:
     if not values:
         return pl.repeat(None, len(cells), dtype=dtype, eager=True).alias(cells.name)
-    new = pl.Series(list(values.values()), dtype=dtype)
-    return cells.replace_strict(pl.Series(list(values)), new, default=None, return_dtype=dtype)
+    places = cells.cast(pl.Enum(list(values)), strict=False).to_physical()
+    return pl.Series(cells.name, list(values.values()), dtype=dtype).gather(places)
