@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property, reduce
@@ -17,6 +18,7 @@ from warehouse.settings import Settings
 from warehouse.store import Snapshot
 
 _KNOWN = "__known_on"
+_MOST_REMEMBERED = 256
 
 
 @dataclass(frozen=True)
@@ -34,27 +36,74 @@ class Basis:
 
 
 class _DatedFeed:
-    """A feed's rows with the day on which each became known."""
+    """An input's rows with the day on which each became known. Nothing is read until it is needed."""
 
-    def __init__(self, source: Input, rows: pl.DataFrame, window_days: int | None) -> None:
-        self.source, self.rows, self._window_days = source, rows, window_days
-        known = rows[_KNOWN].to_numpy()
-        order = np.argsort(known)
-        self._known = known[order]
-        # A wrapping sum of row hashes is the same in any order, and a window's is a difference of two.
-        self._sums = np.concatenate([np.zeros(1, np.uint64), row_hashes(rows.drop(_KNOWN))[order].cumsum()])
-
-    def _earliest(self, day: date) -> date:
-        return date.min if self._window_days is None else day - timedelta(days=self._window_days)
+    def __init__(
+        self, source: Input, snapshot: Snapshot, settings: Settings, dated_by: "_DatedFeed | None"
+    ) -> None:
+        self._source, self._snapshot, self._settings, self._dated_by = source, snapshot, settings, dated_by
+        # Data files never change, so their names say what the rows are.
+        files = tuple(snapshot.files(source.feed)["path"])
+        self._identity: object = (source, files, settings.model_dump_json(), dated_by and dated_by._identity)
 
     def digest(self, day: date) -> str:
-        first = int(np.searchsorted(self._known, np.datetime64(self._earliest(day)), side="left"))
-        last = int(np.searchsorted(self._known, np.datetime64(day), side="right"))
-        return f"{last - first}:{(int(self._sums[last]) - int(self._sums[first])) % 2**64:016x}"
+        return self._totals.between(self._earliest(day), day)
+
+    @cached_property
+    def _totals(self) -> "_Totals":
+        if (totals := _totals_by_input.get(self._identity)) is None:
+            if len(_totals_by_input) >= _MOST_REMEMBERED:
+                _totals_by_input.clear()
+            totals = _totals_by_input[self._identity] = _Totals.of(self._rows)
+        return totals
 
     def known(self, first: date, last: date) -> pl.DataFrame:
-        rows = self.rows.filter(pl.col(_KNOWN).is_between(self._earliest(first), last))
-        return rows.drop(_KNOWN).sort(self.source.feed.key)
+        rows = self._rows.filter(pl.col(_KNOWN).is_between(self._earliest(first), last))
+        return rows.drop(_KNOWN).sort(self._source.feed.key)
+
+    def _earliest(self, day: date) -> date:
+        window = self._source.window_days
+        return date.min if window is None else day - timedelta(days=window(self._settings))
+
+    @cached_property
+    def _rows(self) -> pl.DataFrame:
+        source = self._source
+        rows = self._snapshot.read(source.feed)
+        if source.where:
+            rows = rows.filter(source.where(self._settings))
+        if source.known_with and self._dated_by:
+            column = source.known_with[1]
+            earliest = self._dated_by._rows.group_by(column).agg(pl.col(_KNOWN).min())
+            return rows.join(earliest, on=column, how="left").with_columns(pl.col(_KNOWN).fill_null(date.max))
+        known_on = source.known_on(self._settings) if callable(source.known_on) else source.known_on
+        dates = pl.lit(None, pl.Date) if known_on is None else known_on
+        return rows.with_columns(pl.coalesce(dates, date.min).alias(_KNOWN))
+
+
+@dataclass(frozen=True)
+class _Totals:
+    """Running counts and wrapping sums of row hashes by date, which are the same in any row order."""
+
+    dates: list[date]
+    counts: list[int]
+    sums: list[int]
+
+    @classmethod
+    def of(cls, rows: pl.DataFrame) -> "_Totals":
+        known = rows[_KNOWN].to_numpy()
+        order = np.argsort(known)
+        dates, starts = np.unique(known[order], return_index=True)
+        sums = np.concatenate([np.zeros(1, np.uint64), row_hashes(rows.drop(_KNOWN))[order].cumsum()])
+        counts = np.append(starts, len(known))
+        return cls(dates.tolist(), counts.tolist(), sums[counts].tolist())
+
+    def between(self, first: date, last: date) -> str:
+        start, end = bisect_left(self.dates, first), bisect_right(self.dates, last)
+        return f"{self.counts[end] - self.counts[start]}:{(self.sums[end] - self.sums[start]) % 2**64:016x}"
+
+
+# Several steps, their upstream steps and the report all hash the same inputs in one run.
+_totals_by_input: dict[object, _Totals] = {}
 
 
 class Inputs:
@@ -85,24 +134,6 @@ class Inputs:
     def _feeds(self) -> dict[str, _DatedFeed]:
         feeds: dict[str, _DatedFeed] = {}
         for source in sorted(self._step.inputs, key=lambda source: source.known_with is not None):
-            rows = self._snapshot.read(source.feed)
-            if source.where:
-                rows = rows.filter(source.where(self._settings))
-            if source.known_with:
-                other, column = source.known_with
-                earliest = feeds[other.name].rows.group_by(column).agg(pl.col(_KNOWN).min())
-                rows = rows.join(earliest, on=column, how="left").with_columns(
-                    pl.col(_KNOWN).fill_null(date.max)
-                )
-            else:
-                rows = rows.with_columns(self._known_on(source).fill_null(date.min).alias(_KNOWN))
-            window = source.window_days(self._settings) if source.window_days else None
-            feeds[source.feed.name] = _DatedFeed(source, rows, window)
+            dated_by = feeds[source.known_with[0].name] if source.known_with else None
+            feeds[source.feed.name] = _DatedFeed(source, self._snapshot, self._settings, dated_by)
         return feeds
-
-    def _known_on(self, source: Input) -> pl.Expr:
-        if source.known_on is None:
-            return pl.lit(None, pl.Date)
-        return (
-            pl.col(source.known_on) if isinstance(source.known_on, str) else source.known_on(self._settings)
-        )

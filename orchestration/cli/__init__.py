@@ -1,5 +1,6 @@
 """The ``creditmill`` command. Each command imports what it needs itself, so that queries start at once."""
 
+import gc
 import io
 import sys
 
@@ -33,6 +34,7 @@ for command in (
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # importing Dagster otherwise spends much of its time collecting nothing
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

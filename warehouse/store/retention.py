@@ -1,7 +1,9 @@
 """Collect what was replaced longer ago than the retention period."""
 
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import polars as pl
 
 from warehouse.dates import utc_now
 from warehouse.store import catalogue
@@ -11,6 +13,7 @@ from warehouse.store.store import Store
 
 # A file that no record lists may belong to a publish that is still under way.
 _ORPHAN_AGE = timedelta(days=1)
+_BETWEEN_SWEEPS = timedelta(days=7)
 _DATA_FILES = "data/*/*/" + "[0-9a-f]" * 32 + ".parquet"
 
 
@@ -33,18 +36,33 @@ def collect(store: Store, retention_days: float) -> int:
                 connection.execute(f"DELETE FROM history.{table.name} WHERE replaced_at < ?", [cutoff])
             connection.execute("UPDATE warehouse_info SET history_from = greatest(history_from, ?)", [cutoff])
             listed = _listed(connection)
-    deleted = 0
-    for path in store.root.glob(_DATA_FILES):
-        name = path.relative_to(store.root).as_posix()
-        if name not in listed:
-            with suppress(FileNotFoundError):
-                written = datetime.fromtimestamp(path.stat().st_mtime, UTC).replace(tzinfo=None)
-                # Files older than the catalogue are kept: it may have been deleted by mistake.
-                if name in listed_before or created_at < written < utc_now() - _ORPHAN_AGE:
-                    path.unlink()
-                    deleted += 1
-    return deleted
+    doomed = [store.root / name for name in listed_before - listed] + _orphans(
+        store, listed_before, created_at
+    )
+    for path in doomed:
+        path.unlink(missing_ok=True)
+    return len(doomed)
+
+
+def _orphans(store: Store, listed: set[str], created_at: datetime) -> list[Path]:
+    """Files that killed runs left. Walking years of folders is slow, so it is done only now and then."""
+    marker = store.root / ".locks" / "swept"
+    if marker.exists() and utc_now() - _written(marker) < _BETWEEN_SWEEPS:
+        return []
+    marker.touch()
+    unlisted = (
+        path for path in store.root.glob(_DATA_FILES) if path.relative_to(store.root).as_posix() not in listed
+    )
+    # Files older than the catalogue are kept: it may have been deleted by mistake.
+    return [path for path in unlisted if created_at < _written(path) < utc_now() - _ORPHAN_AGE]
+
+
+def _written(path: Path) -> datetime:
+    try:
+        return datetime.fromtimestamp(path.stat().st_mtime, UTC).replace(tzinfo=None)
+    except FileNotFoundError:  # another run has collected it
+        return datetime.min
 
 
 def _listed(connection: Connection) -> set[str]:
-    return {path for (path,) in connection.execute(f"SELECT path FROM history.{FILES.name}").fetchall()}
+    return set(pl.DataFrame(connection.sql(f"SELECT path FROM history.{FILES.name}"))["path"].drop_nulls())

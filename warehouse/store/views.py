@@ -58,10 +58,8 @@ def create_table_view(
     options = (
         "hive_partitioning = true, hive_types = {'as_of': DATE}" if dated else "hive_partitioning = false"
     )
-    folder = glob.escape(root.as_posix())
     selects = [
-        f"SELECT {_select_list(columns, names)} FROM read_parquet("
-        f"[{', '.join(literal(f'{folder}/{path}') for path in paths)}], {options})"
+        f"SELECT {_select_list(columns, names)} FROM read_parquet({_path_list(root, paths)}, {options})"
         for names, paths in groups
     ]
     query = " UNION ALL ".join(selects) or f"SELECT {_select_list(columns, [])} WHERE false"
@@ -78,6 +76,13 @@ def create_view(connection: Connection, name: str, query: str, comment: str, col
     comments = [f"COMMENT ON VIEW {view} IS {literal(comment)}"]
     comments += [f"COMMENT ON COLUMN {view}.{identifier(c.name)} IS {literal(c.comment)}" for c in columns]
     connection.execute(f"CREATE OR REPLACE VIEW {view} AS {query}\n; {'; '.join(comments)}")
+
+
+def _path_list(root: Path, paths: pl.Series) -> str:
+    """One text, split by DuckDB: a list of thousands of literals is far slower to parse and to store."""
+    folder = literal(glob.escape(root.as_posix()) + "/")
+    joined = literal(("@" + paths).str.join("|").item())
+    return f"string_split(replace(replace({joined}, '|', chr(31)), '@', {folder}), chr(31))"
 
 
 def _select_list(columns: list[Column], present: list[str]) -> str:

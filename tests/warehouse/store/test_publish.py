@@ -69,7 +69,9 @@ def test_a_latest_table_never_goes_back_in_time(tmp_path):
     assert query(store, "SELECT DISTINCT amount FROM debits") == [(4,)]
 
 
-@pytest.mark.parametrize("name", ["moved", "o'brien; --", "Q4 [final] *", "year=2020", "crédit à 100%"])
+@pytest.mark.parametrize(
+    "name", ["moved", "o'brien; --", "Q4 [final] *", "year=2020", "a@b|c", "crédit à 100%"]
+)
 def test_a_copied_workspace_reads_its_own_files(tmp_path, name):
     post(opened(tmp_path / "first"), 1)
     shutil.copytree(tmp_path / "first", tmp_path / name)
