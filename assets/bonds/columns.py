@@ -1,4 +1,4 @@
-"""Kinds of column that the results on bond performance share."""
+"""The original rating, as the results on bond performance show it."""
 
 from warehouse.scales import LETTERS
 from warehouse.table import Column
@@ -7,17 +7,3 @@ UNRATED = "NR"
 ORIGINAL_RATING = Column(
     "original_rating", "text", "The letter grade at issue, with CC and C in CCC", choices=LETTERS
 )
-
-
-def count(name: str, description: str) -> Column:
-    return Column(name, "integer", description, minimum=0)
-
-
-def figure(name: str, description: str, unit: str = "") -> Column:
-    """A number that is null where it cannot be computed. The end of its name gives its unit, if it can."""
-    units = {"bp": "basis points", "pct": "percent", "years": "years", "price": "per 100"}
-    return Column(name, "number", description, unit=units.get(name.split("_")[-1], unit), nullable=True)
-
-
-def fraction(name: str, description: str) -> Column:
-    return figure(name, description, "fraction")

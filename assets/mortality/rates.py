@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.issues import UNCLASSIFIED
-from assets.bonds.status import status
+from assets.core.results import status
 from assets.mortality.lives import lives_of
 from models.mortality import Lives, cumulative_mortality, default_loss, life_table, mortality_intervals
 from models.mortality.life_table import share

@@ -8,8 +8,8 @@ import polars as pl
 
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.issues import ORIGINAL_LETTER, with_issue_yields
-from assets.bonds.status import status
 from assets.bonds.sums import means_by
+from assets.core.results import status
 from models.fixed_income import convert_rate
 from models.fixed_income.arrays import Floats
 from models.mortality import Experience, YieldHistory, break_even_spreads, return_spreads

@@ -1,6 +1,7 @@
 """The results of the mortality family."""
 
-from assets.bonds.columns import ORIGINAL_RATING, UNRATED, count, figure, fraction
+from assets.bonds.columns import ORIGINAL_RATING, UNRATED
+from assets.core.columns import count, figure, fraction, probability
 from assets.ratings.feeds import AGENCY
 from warehouse.scales import LETTERS
 from warehouse.table import AS_OF, STATUS, Column, Table
@@ -12,11 +13,7 @@ def _amount(name: str, description: str) -> Column:
     return Column(name, "number", description, unit="amount", minimum=0)
 
 
-def _rate(name: str, description: str) -> Column:
-    return fraction(name, description).but(minimum=0, maximum=1)
-
-
-_MARGINAL_RATE = _rate("marginal_rate", "Defaulted over exposure")
+_MARGINAL_RATE = probability("marginal_rate", "Defaulted over exposure")
 _RECOVERY_PRICE = figure("recovery_price", "The price after the year's defaults, weighted by amount")
 _LIFE_TABLE = (
     ORIGINAL_RATING,
@@ -27,11 +24,11 @@ _LIFE_TABLE = (
     count("issuers", "The issuers behind the exposure"),
     figure("effective_issuers", "The number of equal issuers that would tell as much"),
     _MARGINAL_RATE,
-    _rate("marginal_rate_lower", "The lower end of its interval, at [mortality] confidence"),
-    _rate("marginal_rate_upper", "The upper end of its interval"),
-    _rate("cumulative_rate", "One less the product of the yearly survival rates"),
-    _rate("cumulative_rate_lower", "The lower end of its interval, at [mortality] confidence"),
-    _rate("cumulative_rate_upper", "The upper end of its interval"),
+    probability("marginal_rate_lower", "The lower end of its interval, at [mortality] confidence"),
+    probability("marginal_rate_upper", "The upper end of its interval"),
+    probability("cumulative_rate", "One less the product of the yearly survival rates"),
+    probability("cumulative_rate_lower", "The lower end of its interval, at [mortality] confidence"),
+    probability("cumulative_rate_upper", "The upper end of its interval"),
     fraction("unadjusted_cumulative_rate", "Each year's defaults over the amount first issued, added up"),
     fraction("marginal_loss", "Par not recovered and one coupon payment, over exposure"),
     fraction("cumulative_loss", "One less the product of one less each marginal loss"),

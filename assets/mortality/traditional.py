@@ -6,8 +6,8 @@ import polars as pl
 
 from assets.bonds.columns import UNRATED
 from assets.bonds.issues import GRADE_OR_UNRATED, GRADE_POSITION, ORIGINAL_LETTER
-from assets.bonds.status import status
 from assets.bonds.sums import means_by, ratio, sums_by
+from assets.core.results import status
 from models.mortality import default_loss, year_of_life
 from warehouse.scales import LETTERS
 from warehouse.settings.mortality import MortalitySettings

@@ -4,10 +4,11 @@ import polars as pl
 
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS, MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
+from assets.core.results import published
 from assets.core.step import Input, Tables, Work, needs, step
 from assets.repayment.classes import realised_classes
 from assets.repayment.fixed import with_fixed_characteristics
-from assets.repayment.implied import at_issue, at_market, in_units, published
+from assets.repayment.implied import at_issue, at_market, in_units
 from assets.repayment.proposals import required_yields
 from assets.repayment.quarters import index_quarters, quarterly_issues, sector_quarters, with_call_adjustment
 from assets.repayment.realised import realised_bonds

@@ -6,6 +6,7 @@ import polars as pl
 
 from assets.bonds.issues import GRADE_OR_UNRATED, GRADE_POSITION
 from assets.bonds.sums import means_by, ratio, sums_by
+from assets.core.results import OK
 from assets.repayment.realised import with_realised_probabilities
 from models.repayment import compound_probability, simple_probability
 
@@ -23,9 +24,7 @@ def realised_classes(
         for name in ("maturity_years", "promised_yield", "government_yield", "realised_yield")
     }
     means |= {"life_years": pl.col("life_years"), "realised_life": pl.col("life_years") * _REALISED}
-    usable = realised.filter(pl.col("status") == "ok").select(
-        "sector", "original_rating", "amount", "yield_spread_bp", **means
-    )
+    usable = realised.filter(OK).select("sector", "original_rating", "amount", "yield_spread_bp", **means)
     cuts = {
         "original_rating": (GRADE_OR_UNRATED, GRADE_POSITION),
         "spread_class": _spread_classes(bounds_bp),

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.curves import GovernmentCurves
-from assets.bonds.status import status
+from assets.core.results import status
 from assets.repayment.quarters import KEYS
 from assets.repayment.variables import CHARACTERISTICS, covered
 from models.repayment import fixed_characteristics_yield, simple_probability

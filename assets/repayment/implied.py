@@ -8,12 +8,11 @@ import polars as pl
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.issues import ORIGINAL_LETTER, UNCLASSIFIED, with_issue_yields, years_between
 from assets.bonds.ledger import share_ledger
-from assets.bonds.status import status
 from assets.bonds.terms import bond_terms
+from assets.core.results import status
 from models.fixed_income import settlement_date, yield_to_maturity
 from models.repayment import compound_probability, implied_default_probability, simple_probability
 from warehouse.settings.repayment import RepaymentSettings
-from warehouse.table import Table
 
 _PROMISED, _GOVERNMENT = pl.col("promised_yield"), pl.col("government_yield")
 _YEARS, _SIMPLE = pl.col("maturity_years"), pl.col("simple_probability")
@@ -70,13 +69,6 @@ def in_units(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(
         (pl.col(yields) * 100).name.suffix("_pct"), yield_spread_bp=1e4 * (_PROMISED - _GOVERNMENT)
     )
-
-
-def published(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """The columns that a table declares. A figure that is not finite is null."""
-    figures = pl.col(pl.Float64)
-    declared = rows.select(name for name in table.names if name in rows.columns)
-    return declared.with_columns(pl.when(figures.is_finite()).then(figures))
 
 
 def _with_probabilities(rows: pl.DataFrame, recovery: float, **excluded: pl.Expr) -> pl.DataFrame:

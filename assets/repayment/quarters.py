@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.curves import GovernmentCurves
-from assets.bonds.status import status
 from assets.bonds.sums import means_by, ratio, sums_by
+from assets.core.results import status
 from assets.repayment.variables import CHARACTERISTICS, DISPERSIONS
 from models.fixed_income import COMPOUNDING, convert_rate
 from models.repayment import CallValues, call_adjusted, compound_probability, simple_probability

@@ -8,9 +8,9 @@ import polars as pl
 
 from assets.bonds.issues import years_between
 from assets.bonds.ledger import share_ledger
-from assets.bonds.status import status
 from assets.bonds.sums import sums_by
 from assets.bonds.terms import bond_terms
+from assets.core.results import status
 from assets.core.step import Mapper
 from assets.repayment.implied import in_units
 from models.fixed_income import BondTerms

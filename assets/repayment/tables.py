@@ -1,7 +1,8 @@
 """The results of the repayment family. Yields are compounded annually."""
 
-from assets.bonds.columns import ORIGINAL_RATING, count, figure, fraction
+from assets.bonds.columns import ORIGINAL_RATING
 from assets.bonds.feeds import BOND_ID, BONDS, CURRENCY
+from assets.core.columns import count, figure, fraction
 from assets.ratings.feeds import ISSUER_ID
 from warehouse.table import AS_OF, STATUS, Column, Table
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from assets.core.results import OK
 from assets.repayment.quarters import quarter_end
 from assets.repayment.tables import VOLUME_COEFFICIENTS, VOLUME_REGRESSIONS
 from assets.repayment.variables import FROM_TERMS, NUMBERS, QUARTERLY, covered
@@ -76,10 +77,9 @@ class _Sector:
         else:
             summary["status"] = done = undone = self.obstacle
             adjusted = np.full(self.quarters.height, np.nan)
-        known = pl.col("status") == "ok"
         quarters = self.quarters.with_columns(
-            pl.when(known).then(pl.Series(adjusted, nan_to_null=True)).alias(_ADJUSTED),
-            volume_status=pl.when(known)
+            pl.when(OK).then(pl.Series(adjusted, nan_to_null=True)).alias(_ADJUSTED),
+            volume_status=pl.when(OK)
             .then(pl.Series(np.where(np.isnan(adjusted), undone, done)))
             .otherwise("status"),
         )

@@ -1,10 +1,11 @@
 """The risk-of-ruin asset."""
 
+from assets.core.results import published
 from assets.core.step import Input, Tables, Work, needs, step
 from assets.ruin.bills import bill_moments, with_route
 from assets.ruin.estimate_tables import RUIN_FIRMS, RUIN_MOMENTS, RUIN_SERIES_FITS
 from assets.ruin.feeds import CUSTOMER_BILLS, FIRM_QUARTERS
-from assets.ruin.frames import finite, known_on
+from assets.ruin.known import known_on
 from assets.ruin.notes import notes
 from assets.ruin.positions import firm_positions, method_positions, series_fits
 from assets.ruin.reports import gather_reports
@@ -59,4 +60,4 @@ def ruin_risk(work: Work) -> Tables:
         RUIN_SERIES_FITS: series_fits(reports.firms, fitted.series),
         RUIN_MOMENTS: risk,
     }
-    return {table: finite(rows.select(table.names[1:])) for table, rows in tables.items()}
+    return {table: published(rows, table) for table, rows in tables.items()}

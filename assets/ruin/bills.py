@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from assets.ruin.feeds import TARIFF
-from assets.ruin.frames import days_known
+from assets.ruin.known import days_known
 from models.ruin import QUARTERS_PER_YEAR, Moments
 from warehouse.settings.ruin import RuinSettings
 

@@ -1,8 +1,9 @@
 """What the risk of ruin is worked out from: each firm's position, fitted series and moments."""
 
+from assets.core.columns import figure, probability
 from assets.insurers.feeds import FIRM_ID
 from assets.ruin.feeds import FIRM_QUARTERS
-from assets.ruin.tables import GROUP, IS_REGULATED, METHOD, figure, probability
+from assets.ruin.tables import GROUP, IS_REGULATED, METHOD
 from warehouse.table import AS_OF, STATUS, Column, Table
 
 RUIN_FIRMS = Table(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 from scipy.special import stdtr
 
-from assets.ruin.frames import OK
+from assets.core.results import OK
 from assets.ruin.risk import RUINED
 from warehouse.settings.ruin import RuinSettings
 

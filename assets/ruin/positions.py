@@ -3,10 +3,11 @@
 import polars as pl
 import polars.selectors as cs
 
+from assets.core.results import OK, status
 from assets.ruin.estimate_tables import RUIN_SERIES_FITS
-from assets.ruin.frames import FLAG, OK, first_status
 from assets.ruin.tables import METHOD
 
+_FLAG = "flag_"  # a boolean column named so becomes a word of ruin_firms.flags
 _BY_BILLS = pl.col("route") == "customer_bills"
 
 
@@ -23,11 +24,11 @@ def firm_positions(firms: pl.DataFrame, fitted: pl.DataFrame, tax_rate: float) -
         .with_columns(drift_per_quarter=pl.when(interest >= 0).then(earnings - interest))
     )
     flags = [
-        pl.when(name).then(pl.lit(name.removeprefix(FLAG)))
-        for name in firms.select(cs.starts_with(FLAG)).columns
+        pl.when(name).then(pl.lit(name.removeprefix(_FLAG)))
+        for name in firms.select(cs.starts_with(_FLAG)).columns
     ]
     return firms.with_columns(
-        first_status(
+        status(
             pl.when(pl.col("route").is_null()).then("status"),
             stale_reports=pl.col("status") == "stale_reports",
             ruined_now=pl.col("reserves") < 0,
@@ -52,7 +53,7 @@ def method_positions(
     return (
         firms.join(pl.DataFrame({"method": METHOD.choices}), how="cross")
         .join(moments, on=("firm_id", "method", "route"), how="left")
-        .with_columns(first_status(pl.col("status"), no_variation=OK & (pl.col("alpha_2") == 0)))
+        .with_columns(status(pl.col("status"), no_variation=OK & (pl.col("alpha_2") == 0)))
         .sort("firm_id", "method")
     )
 
@@ -63,5 +64,5 @@ def series_fits(firms: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
         pl.DataFrame({"series": RUIN_SERIES_FITS["series"].choices}), how="cross"
     )
     return rows.join(fits, on=("firm_id", "series"), how="left").with_columns(
-        first_status(pl.col("status"), no_variation=pl.col("residual_variance") == 0)
+        status(pl.col("status"), no_variation=pl.col("residual_variance") == 0)
     )

@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from assets.ruin.frames import days_known, first_status
+from assets.core.results import status
+from assets.ruin.known import days_known
 from models.ruin import QUARTERS_PER_YEAR, covers_every_season
 from warehouse.settings.ruin import RuinSettings
 
@@ -36,7 +37,7 @@ def gather_reports(rows: pl.DataFrame, as_of: date, settings: RuinSettings) -> R
     sales[cells], ebit[cells] = used["sales"].to_numpy(), used["ebit"].to_numpy()
     age = days_known("quarter_end", settings.reporting_lag_days, as_of)
     firms = firms.with_columns(
-        first_status(
+        status(
             stale_reports=age > settings.max_report_age_days,
             short_history=pl.col("quarters") < settings.min_quarters,
             irregular_reports=pl.lit(pl.Series(~covers_every_season(ebit))),

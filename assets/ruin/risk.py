@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import polars as pl
 
-from assets.ruin.frames import OK, first_status
+from assets.core.results import OK, status
 from models import ruin
 
 RUINED = pl.col("status").is_in(("certain_ruin", "ruined_now"))
@@ -60,7 +60,7 @@ def interest_capacity(positions: pl.DataFrame, targets: Iterable[float]) -> pl.D
     ).with_columns(capacity=(pl.col("expected_earnings_per_quarter") - pl.col("drift")).fill_nan(None))
     per_year = pl.when(capacity >= 0).then(capacity) * ruin.QUARTERS_PER_YEAR
     return rows.with_columns(
-        first_status(
+        status(
             pl.when(~certain).then("status"),
             beyond_reach=(OK | certain) & (capacity < 0),
             no_variation=certain & capacity.is_null(),

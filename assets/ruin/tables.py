@@ -1,17 +1,9 @@
 """Each firm's risk of ruin, and the values and interest capacity that follow from it."""
 
+from assets.core.columns import figure, probability
 from assets.insurers.feeds import FIRM_ID
 from assets.ruin.feeds import FIRM_QUARTERS
 from warehouse.table import AS_OF, STATUS, Column, Table
-
-
-def figure(name: str, description: str, unit: str = "") -> Column:
-    return Column(name, "number", description, unit=unit, nullable=True)
-
-
-def probability(name: str, description: str) -> Column:
-    return figure(name, description, "fraction").but(minimum=0, maximum=1)
-
 
 METHOD = Column(
     "method",

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from assets.ruin.frames import OK, finite, first_status
+from assets.core.results import OK, published, status
 from assets.ruin.risk import RUINED, reserve_process
 from assets.ruin.tables import RUIN_REGRESSIONS
 from models import ruin
@@ -36,7 +36,7 @@ def regressions(risk: pl.DataFrame, settings: RuinSettings) -> pl.DataFrame:
         values, earnings, index = sample.select(value, _EARNINGS, "safety_index").to_numpy().T
         fit = ruin.regress_values(values, earnings, index, settings.negligible_ruin_probability)
         rows.append(row | ({**vars(fit), "status": "ok"} if fit else {"status": "collinear"}))
-    return finite(RUIN_REGRESSIONS.frame(list(rows)))
+    return published(RUIN_REGRESSIONS.frame(list(rows)), RUIN_REGRESSIONS)
 
 
 def firm_values(risk: pl.DataFrame, fits: pl.DataFrame, settings: RuinSettings) -> pl.DataFrame:
@@ -44,7 +44,7 @@ def firm_values(risk: pl.DataFrame, fits: pl.DataFrame, settings: RuinSettings) 
     rows = risk.join(fits.select(*_CLASS, rate), on=_CLASS, how="left").with_columns(
         cost_of_capital=pl.lit(given) if given else pl.when(rate > 0).then(rate)
     )
-    status = first_status(
+    outcome = status(
         pl.col("status"),
         non_positive_earnings=(OK | RUINED) & (_EARNINGS <= 0),
         no_cost_of_capital=(OK | RUINED) & rate.is_null(),
@@ -54,4 +54,4 @@ def firm_values(risk: pl.DataFrame, fits: pl.DataFrame, settings: RuinSettings) 
     terms = rows.select(earnings, _SHIELD, rate).to_numpy().T
     values = ruin.firm_values(reserve_process(rows), terms[0], terms[1], terms[2], settings.valuation_years)
     source = pl.when(rate.is_not_null()).then(pl.lit("setting" if given else "group"))
-    return rows.with_columns(status, cost_of_capital_source=source, **vars(values))
+    return rows.with_columns(outcome, cost_of_capital_source=source, **vars(values))

@@ -9,14 +9,12 @@ from models.repayment.probabilities import (
     simple_probability,
 )
 from models.repayment.realised import Exits, realised_yields
-from models.repayment.regression import Regression, least_squares
 from models.repayment.states import RequiredYield, required_yield
 from models.repayment.volume import VolumeFit, borrowed_adjustment, fit_volume
 
 __all__ = [
     "CallValues",
     "Exits",
-    "Regression",
     "RequiredYield",
     "VolumeFit",
     "borrowed_adjustment",
@@ -25,7 +23,6 @@ __all__ = [
     "fit_volume",
     "fixed_characteristics_yield",
     "implied_default_probability",
-    "least_squares",
     "realised_yields",
     "required_yield",
     "simple_from_compound",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.fixed_income.arrays import Floats
-from models.repayment.regression import with_intercept
+from models.regression import with_intercept
 
 _NEGLIGIBLE = 1e-9
 

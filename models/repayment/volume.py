@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.fixed_income.arrays import Floats
-from models.repayment.regression import Regression, independent_columns, least_squares
+from models.regression import Regression, independent_columns, least_squares
 
 
 @dataclass(frozen=True, eq=False)

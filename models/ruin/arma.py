@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from models.ruin._kalman import innovations, log_likelihood
-from models.ruin._newton import maximise
+from models.ruin.kalman import innovations, log_likelihood
+from models.ruin.newton import maximise
 
 _HIGHEST_ORDER = 2
 _EDGE = 0.9999  # the largest partial autocorrelation, which keeps a model stationary and invertible

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from models import ruin
-from models.ruin.regression import cost_of_capital
+from models.ruin.cross_section import cost_of_capital
 
 
 def process(reserves, drift, arrivals, alpha_2, alpha_3):

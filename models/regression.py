@@ -1,4 +1,4 @@
-"""Ordinary least squares, with the statistics of Tables 5-9 and 5-10."""
+"""Ordinary least squares, with its usual statistics."""
 
 from dataclasses import dataclass
 
@@ -18,6 +18,7 @@ class Regression:
     coefficients: Floats
     standard_errors: Floats
     t: Floats
+    residuals: Floats
     observations: int
     degrees_of_freedom: int
     r_squared: float
@@ -38,14 +39,25 @@ def least_squares(outcome: Floats, variables: Floats) -> Regression:
     count, width = variables.shape
     q, r = np.linalg.qr(with_intercept(variables))
     inverse, projected = solve_triangular(r, np.eye(width + 1)), q.T @ outcome
-    residual, total = np.sum((outcome - q @ projected) ** 2), np.sum((outcome - outcome.mean()) ** 2)
+    residuals = outcome - q @ projected
+    residual, total = np.sum(residuals**2), np.sum((outcome - outcome.mean()) ** 2)
     freedom = count - width - 1
     coefficients, variance = inverse @ projected, residual / freedom
     errors = np.sqrt(variance * (inverse**2).sum(axis=1))
     with np.errstate(divide="ignore", invalid="ignore"):
-        t, r_squared, f = coefficients / errors, 1 - residual / total, (total - residual) / width / variance
+        explained = np.maximum(total - residual, 0)
+        t, r_squared, f = coefficients / errors, explained / total, explained / width / variance
     return Regression(
-        coefficients, errors, t, count, freedom, r_squared, f, fdtrc(width, freedom, f), variance**0.5
+        coefficients,
+        errors,
+        t,
+        residuals,
+        count,
+        freedom,
+        r_squared,
+        f,
+        fdtrc(width, freedom, f),
+        variance**0.5,
     )
 
 

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc, log_ndtr, ndtr
+from scipy.special import log_ndtr, ndtr
+
+from models.regression import independent_columns, least_squares
 
 
 @dataclass(frozen=True)
@@ -43,23 +45,14 @@ def regress_values(
     all_safe = bool((ndtr(-safety_index) < negligible_probability).all())
     log_value, log_earnings, log_survival = np.log(value), np.log(earnings), log_ndtr(safety_index)
     risk = np.log(safety_index) if all_safe else log_survival
-    design = np.column_stack([np.ones(len(value)), log_earnings, risk])
-    if np.linalg.matrix_rank(design) < design.shape[1]:
+    regressors = np.column_stack([log_earnings, risk])
+    if len(independent_columns(regressors)) < regressors.shape[1]:
         return None
-    inverse = np.linalg.pinv(design)
-    freedom = len(value) - design.shape[1]
-    coefficients = inverse @ log_value
-    residuals = log_value - design @ coefficients
-    residual_sd = np.sqrt(residuals @ residuals / freedom)
-    errors = residual_sd * np.linalg.norm(inverse, axis=1)
-
-    def r2(response: np.ndarray) -> float:
-        return 1 - np.var(response - design @ (inverse @ response)) / np.var(response)
-
+    fit = least_squares(log_value, regressors)
+    glejser = least_squares(np.abs(fit.residuals), regressors)
+    coefficients, t = fit.coefficients, fit.t
     with np.errstate(all="ignore"):  # an exact fit has no t statistics
-        t, t_against_one = coefficients / errors, (coefficients - 1) / errors
-        explained = np.maximum(r2(np.abs(residuals)), 0)
-        glejser_f = explained / (1 - explained) * freedom / 2
+        t_against_one = (coefficients - 1) / fit.standard_errors
         return ValuationRegression(
             risk_regressor="log_safety_index" if all_safe else "log_survival",
             constant=coefficients[0],
@@ -70,11 +63,11 @@ def regress_values(
             risk_coefficient=coefficients[2],
             risk_t=t[2],
             risk_t_against_one=t_against_one[2],
-            r2=r2(log_value),
-            residual_sd=residual_sd,
+            r2=fit.r_squared,
+            residual_sd=fit.standard_error_of_estimate,
             cost_of_capital=cost_of_capital(coefficients[0]),
             restricted_cost_of_capital=cost_of_capital(np.mean(log_value - log_earnings - log_survival)),
-            glejser_f=glejser_f,
-            glejser_p_value=fdtrc(2, freedom, glejser_f),
+            glejser_f=glejser.f,
+            glejser_p_value=glejser.f_p_value,
             regressor_correlation=np.corrcoef(log_earnings, risk)[0, 1],
         )
