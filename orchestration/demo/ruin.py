@@ -8,10 +8,14 @@ import polars as pl
 
 from models import ruin
 from models.ruin.simulate import Business, simulate_reports, simulate_values
-from orchestration.demo.world import SHARED_NAMES, Sample
+from orchestration.demo.world import AS_OF, SHARED_NAMES, Sample
 from warehouse.settings.ruin import RuinSettings
 
 _QUARTER_ENDS = pl.date_range(date(1992, 9, 1), date(2003, 9, 1), "3mo", eager=True).dt.month_end()
+# A month later: the quarter to July becomes known between the demo's two month ends.
+_RETAIL_QUARTER_ENDS = _QUARTER_ENDS.dt.offset_by("1mo").dt.month_end()
+_LAST_KNOWN = -2  # the quarter to June, or to July
+_WRITE_DOWN = {"SIM-RISK-07": 7}  # a large loss in that quarter, as a multiple of usual EBIT
 _TAX_RATE = 0.35
 _RESERVE_QUARTERS = {"AA": 9.5, "A": 8.2, "BBB": 6.8, "BB": 5.2, "B": 3.7}
 _COST_OF_CAPITAL = {"utilities": 0.0667, "risky": 0.12, "insurers": 0.09}
@@ -35,6 +39,8 @@ class _Firm:
     sales_and_ebit: np.ndarray
     interest_share: float
     reserve_quarters: float
+    is_retailer: bool = False
+    write_down: float = 0.0  # in the last known quarter; reserves were that much higher before it
 
 
 def sample() -> Sample:
@@ -66,9 +72,18 @@ def _utility(rng: np.random.Generator, number: int) -> _Firm:
 def _risky(rng: np.random.Generator, number: int) -> _Firm:
     business = replace(_CYCLICAL, seasonal_swing=12 * (number % 2), loss_sd=0.3)
     history = _history(rng, business) * rng.lognormal(-0.5, 1)
-    name = f"Venture {_TRADES[number % len(_TRADES)]} {number} (simulated)"
+    firm_id, trade = f"SIM-RISK-{number:02}", _TRADES[number % len(_TRADES)]
+    write_down = _WRITE_DOWN.get(firm_id, 0) * history[1].mean()
+    history[1, _LAST_KNOWN] -= write_down
     return _Firm(
-        f"SIM-RISK-{number:02}", name, "risky", history, rng.uniform(0.5, 0.8), rng.lognormal(1, 0.9)
+        firm_id,
+        f"Venture {trade} {number} (simulated)",
+        "risky",
+        history,
+        interest_share=rng.uniform(0.5, 0.8),
+        reserve_quarters=rng.lognormal(1, 0.9),
+        is_retailer=trade == "Stores",
+        write_down=write_down,
     )
 
 
@@ -85,7 +100,7 @@ def _reports(rng: np.random.Generator, firms: list[_Firm]) -> pl.DataFrame:
     """The market prices each firm by equation 13, from what is known of it on the demo's date."""
     sales, ebit = np.stack([firm.sales_and_ebit for firm in firms], axis=1).round(3)
     settings = RuinSettings()
-    known = slice(-settings.window_quarters - 1, -1)
+    known = slice(_LAST_KNOWN + 1 - settings.window_quarters, _LAST_KNOWN + 1)
     fit = ruin.fit_earnings(sales[:, known], ebit[:, known], settings)
     earnings, leverage = fit.expected_earnings, np.array([firm.interest_share for firm in firms])
     interest, reserves = earnings * leverage, earnings * [firm.reserve_quarters for firm in firms]
@@ -95,14 +110,16 @@ def _reports(rng: np.random.Generator, firms: list[_Firm]) -> pl.DataFrame:
     tax, rate = _TAX_RATE * ~regulated, np.array([_COST_OF_CAPITAL[firm.group] for firm in firms])
     value = simulate_values(rng, ruin.QUARTERS_PER_YEAR * earnings * (1 - tax), survival, rate, noise_sd=0.03)
     debt = value * leverage
-    return pl.DataFrame(
+    before = np.arange(-len(_QUARTER_ENDS), 0) < _LAST_KNOWN
+    held = reserves[:, None] + np.outer([firm.write_down for firm in firms], before)
+    histories = pl.DataFrame(
         {
             "firm_id": [firm.id for firm in firms],
-            "quarter_end": [_QUARTER_ENDS] * len(firms),
+            "quarter_end": [_RETAIL_QUARTER_ENDS if firm.is_retailer else _QUARTER_ENDS for firm in firms],
             "sales": sales.tolist(),
             "ebit": ebit.tolist(),
             "interest_expense": interest.round(3),
-            "reserves": reserves.round(3),
+            "reserves": held.round(3).tolist(),
             "market_value_equity": (value - (1 - tax) * debt).round(3),
             "market_value_debt": debt.round(3),
             "tax_rate": _TAX_RATE,
@@ -110,7 +127,10 @@ def _reports(rng: np.random.Generator, firms: list[_Firm]) -> pl.DataFrame:
             "is_regulated": regulated,
             "name": [firm.name for firm in firms],
         }
-    ).explode("quarter_end", "sales", "ebit")
+    )
+    return histories.explode("quarter_end", "sales", "ebit", "reserves").filter(
+        pl.col("quarter_end") <= AS_OF
+    )
 
 
 def _troubled(reports: pl.DataFrame) -> pl.DataFrame:

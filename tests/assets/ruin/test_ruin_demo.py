@@ -4,17 +4,19 @@ from orchestration.demo import world
 from orchestration.demo.ruin import sample
 from tests.support import Mill
 
+LATEST = "as_of = '2003-09-30'"
+
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     part = sample()
     mill = Mill(tmp_path_factory.mktemp("demo"), part.settings).write(**part.feeds)
-    mill.run("ruin", world.AS_OF)
+    mill.run("ruin", "2003-08-31", world.AS_OF)
     return mill
 
 
 def test_the_regressions_recover_what_the_market_was_simulated_with(demo):
-    fits = demo.sql("SELECT * FROM ruin_regressions WHERE method = 'vinso'").rows_by_key(
+    fits = demo.sql(f"SELECT * FROM ruin_regressions WHERE {LATEST} AND method = 'vinso'").rows_by_key(
         "group", named=True, unique=True
     )
     risky, utilities = fits["risky"], fits["utilities"]
@@ -24,16 +26,32 @@ def test_the_regressions_recover_what_the_market_was_simulated_with(demo):
     assert utilities["risk_regressor"] == "log_safety_index"
     assert utilities["restricted_cost_of_capital"] == pytest.approx(0.0667, rel=0.03)
     ratios = demo.sql(
-        "SELECT market_to_model FROM ruin_valuation WHERE method = 'vinso' AND firm_id LIKE '%RISK%'"
+        f"SELECT market_to_model FROM ruin_valuation WHERE {LATEST} "
+        "AND method = 'vinso' AND firm_id LIKE '%RISK%'"
     )
     assert ratios.to_series().to_list() == pytest.approx([1] * 20, abs=0.1)
 
 
 @pytest.mark.parametrize("method", ["vinso", "refined"])
 def test_the_ranking_follows_the_ratings_and_ends_with_the_utilities(demo, method):
-    ranking = demo.sql(f"SELECT * FROM ruin_ranking WHERE method = '{method}' ORDER BY risk_rank NULLS LAST")
+    ranking = demo.sql(
+        f"FROM ruin_ranking WHERE {LATEST} AND method = '{method}' ORDER BY risk_rank NULLS LAST"
+    )
     shared = [name.id for name in reversed(world.SHARED_NAMES)]
     assert [firm for firm in ranking["firm_id"] if firm in shared] == shared
     assert ranking["risk_rank"].to_list() == [*range(1, ranking.height), None]
     assert ranking["status"].gather([0, -1]).to_list() == ["certain_ruin", "short_history"]
     assert set(ranking["route"][-17:-1]) == {"customer_bills"}
+
+
+def test_the_retailers_move_in_september_led_by_the_one_with_a_loss(demo):
+    movers = demo.sql("SELECT id, change FROM movers WHERE family = 'ruin' ORDER BY mover_rank")
+    assert sorted(movers["id"]) == [f"SIM-RISK-{number:02}" for number in (3, 7, 11, 15, 19)]
+    assert movers["id"][0] == "SIM-RISK-07"
+    assert movers["change"][0] > 0.05
+    assert (
+        demo.sql("FROM firm_quarters WHERE firm_id = 'SIM-RISK-07' AND quarter_end = '2003-07-31'")[
+            "ebit"
+        ].item()
+        < 0
+    )
