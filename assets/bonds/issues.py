@@ -14,6 +14,13 @@ GRADE_OR_UNRATED = pl.col("original_rating").cast(pl.String).fill_null(UNRATED)
 GRADE_POSITION = GRADE_OR_UNRATED.cast(pl.Enum([*LETTERS, UNRATED])).to_physical() + 1
 
 
+def zero_coupon_notes(bonds: pl.DataFrame) -> list[str]:
+    """The coupon stands in for a missing issue yield, which is far out for a bond sold at a discount."""
+    count = bonds.filter(pl.col("issue_yield_pct").is_null(), coupon_pct=0).height
+    remark = "have no coupon and no issue_yield_pct, so they are taken to yield 0; give their issue yields"
+    return [f"{count:,} of {bonds.height:,} bonds {remark}"] if count else []
+
+
 def years_between(start: str, end: str) -> pl.Expr:
     return (pl.col(end) - pl.col(start)).dt.total_days() / 365.25
 

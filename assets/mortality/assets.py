@@ -5,6 +5,7 @@ import polars as pl
 from assets.bonds.columns import UNRATED
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import BOND_EVENTS, BONDS, SVENSSON_CURVES, YIELD_CURVES
+from assets.bonds.issues import zero_coupon_notes
 from assets.core.step import Input, Tables, Upstream, Work, needs, step
 from assets.mortality.lives import issuer_slices, par_slices
 from assets.mortality.rates import Cohorts
@@ -121,6 +122,9 @@ def return_spreads(work: Work) -> Tables:
             f"no {', '.join(assumed)} bond has a government curve at its issue, so their return spreads "
             "assume [mortality] government_yield_pct and spreads_pct"
         )
+    if actual.height and (actual["yield_source"] != "settings").any():
+        for note in zero_coupon_notes(work[BONDS]):
+            work.note(note)
     scenarios = [
         rows.with_columns(scenario=pl.lit(name))
         for name, scenario in settings.scenarios.items()

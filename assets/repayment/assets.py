@@ -4,6 +4,7 @@ import polars as pl
 
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS, MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
+from assets.bonds.issues import zero_coupon_notes
 from assets.core.results import published
 from assets.core.step import Input, Tables, Work, needs, step
 from assets.repayment.classes import realised_classes
@@ -112,6 +113,8 @@ def market_repayment_probabilities(work: Work) -> Tables:
     rows = at_market(
         work[BONDS], work[BOND_PRICES], work[BOND_EVENTS], _curves(work), work.as_of, work.settings.repayment
     )
+    if rows.height and not work.has(BOND_EVENTS):
+        work.note("without bond_events, a priced bond that has defaulted or been called cannot be told apart")
     return {MARKET_REPAYMENT_PROBABILITIES: published(rows, MARKET_REPAYMENT_PROBABILITIES)}
 
 
@@ -155,6 +158,8 @@ def _note_gaps(work: Work, issues: pl.DataFrame, regressions: pl.DataFrame) -> N
     for remark, holds in remarks.items():
         if count := issues.select(holds.sum()).item():
             work.note(f"{count:,} of {issues.height:,} bonds {remark}")
+    for note in zero_coupon_notes(issues):
+        work.note(note)
     if absent := sorted(set(_indices(work.settings)) - set(work[MARKET_SERIES]["series"])):
         work.note(f"market_series has no {', '.join(absent)} by this date; check the names under [repayment]")
     donor = settings.volume_donor_sector

@@ -56,10 +56,14 @@ def at_market(
         government_yield=government["par_yield"],
         curve_date=government["curve_date"],
     )
-    ledger, row = share_ledger(quotes, events, as_of), pl.int_range(pl.len())
-    defaulted, alive = (ledger.filter(fate=fate)["bond"].implode() for fate in ("default", "outstanding"))
+    # Not from the ledger, which cannot place a stated amount of a bond that has none.
+    defaulted = events.filter(pl.col("date") <= as_of, event="default")["bond_id"].implode()
+    alive = share_ledger(quotes, events, as_of).filter(fate="outstanding")["bond"].implode()
     return _with_probabilities(
-        quotes, settings.recovery, in_default=row.is_in(defaulted), redeemed=~row.is_in(alive) | (_YEARS == 0)
+        quotes,
+        settings.recovery,
+        in_default=pl.col("bond_id").is_in(defaulted),
+        redeemed=~pl.int_range(pl.len()).is_in(alive) | (_YEARS == 0),
     )
 
 

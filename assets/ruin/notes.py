@@ -23,10 +23,27 @@ def notes(
         yield f"firms with no tax_rate, valued at ruin.tax_rate = {settings.tax_rate:g}: {count:,}"
     if count := values.filter(status="no_cost_of_capital")["firm_id"].n_unique():
         yield f"firms not valued: {count:,}; set ruin.cost_of_capital, or give their groups' market values"
+    if not settings.cost_of_capital:
+        yield from _doubts_about_rates(fits, settings)
+
+
+def _doubts_about_rates(fits: pl.DataFrame, settings: RuinSettings) -> Iterator[str]:
+    """With large amounts, even an insignificant error in the earnings coefficient moves the constant far."""
     freedom = fits["firms"].to_numpy() - 3
     p_values = 2 * stdtr(freedom, -fits["earnings_t_against_one"].abs().to_numpy())
-    if not settings.cost_of_capital and (groups := fits.filter(p_values < settings.significance)).height:
-        yield (
-            f"groups whose cost of capital depends on the currency unit, as their earnings coefficient is "
-            f"not 1: {groups['group'].n_unique():,}; see ruin_regressions, or set ruin.cost_of_capital"
-        )
+    tolerance = settings.cost_of_capital_tolerance
+    ratio = pl.col("cost_of_capital") / pl.col("restricted_cost_of_capital")
+    doubts = {
+        "depends on the currency unit, as their earnings coefficient is not 1": pl.lit(
+            pl.Series(p_values < settings.significance)
+        ),
+        f"is over {tolerance:g} times above or below restricted_cost_of_capital": ~ratio.is_between(
+            1 / tolerance, tolerance
+        ),
+    }
+    for doubt, holds in doubts.items():
+        if count := fits.filter(holds)["group"].n_unique():
+            yield (
+                f"groups whose cost of capital {doubt}: {count:,}; "
+                "see ruin_regressions, or set ruin.cost_of_capital"
+            )

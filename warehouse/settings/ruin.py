@@ -46,6 +46,8 @@ class RuinSettings(Section):
     """The ruin probabilities at which interest capacity is stated."""
     cost_of_capital: float | None = Field(None, gt=0, le=1)
     """ρ for every firm, as a fraction a year. Without it, each group's regression estimates it."""
+    cost_of_capital_tolerance: float = Field(2, ge=1)
+    """The run says so when a group's ρ is this many times above or below its restricted estimate."""
     tax_rate: float = Field(0, ge=0, lt=1)
     """The tax rate of a firm that reports none."""
     valuation_years: int = Field(200, ge=1, le=1000)

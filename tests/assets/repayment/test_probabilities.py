@@ -169,3 +169,24 @@ def test_a_proposal_may_take_its_government_yield_from_the_curve(mill):
 def test_inconsistent_settings_are_refused(text, message):
     with pytest.raises(CreditmillError, match=message):
         parse_settings(f"[repayment]\n{text}")
+
+
+def test_a_default_of_a_stated_amount_is_seen_in_a_bond_without_one(mill):
+    prices = "bond_id,date,clean_price\nb0,2005-01-20,30\n"
+    mill.write(bonds=bonds({"amount": None}), bond_prices=prices, yield_curves=flat_curves(5.0))
+    (note,) = mill.run("repayment", "2005-01-31")["market_repayment_probabilities"].notes
+    assert note.startswith("without bond_events")
+    mill.write(bond_events=events(("b0", "2005-01-05", "default", 100)))
+    assert not mill.run("repayment", "2005-01-31")["market_repayment_probabilities"].notes
+    found = mill.sql("SELECT status, annual_default_probability FROM market_repayment_probabilities")
+    assert found.rows() == [("in_default", None)]
+
+
+@pytest.mark.parametrize(
+    ("family", "step"), [("repayment", "repayment_probabilities"), ("mortality", "return_spreads")]
+)
+def test_zero_coupon_bonds_without_an_issue_yield_are_counted(mill, family, step):
+    terms = bonds({}, {"coupon_pct": 0.0}, {"coupon_pct": 0.0, "issue_yield_pct": 7.0})
+    mill.write(bonds=terms, bond_events=events(), yield_curves=flat_curves(5.0))
+    notes = mill.run(family, "2005-01-31")[step].notes
+    assert any(note.startswith("1 of 3 bonds have no coupon and no issue_yield_pct") for note in notes)

@@ -270,3 +270,24 @@ def test_chunks_do_not_change_the_results(done, mill, monkeypatch):
 def test_bad_bills_are_rejected(mill, bands, problem):
     with pytest.raises(CreditmillError, match=problem):
         mill.write(firm_quarters=feed(firm=PLAIN), customer_bills=BILLS_HEADER + bands).load()
+
+
+@pytest.mark.parametrize(("unit", "doubted"), [(1, False), (1e6, True)])
+def test_a_cost_of_capital_that_the_unit_has_moved_is_noted(mill, unit, doubted):
+    """Each size comes twice, valued above and below a power of 0.9, which is not significantly below 1."""
+    sizes, errors = np.repeat([0.02, 0.03, 0.04, 0.05], 2), np.tile([0.8, 1.25], 4)
+    firms = {
+        str(number): PLAIN.with_columns(
+            pl.col("sales", "ebit", "interest_expense") * size * unit,
+            reserves=size * unit * (40, 20, 30, 50)[number // 2],
+            market_value_equity=10 * (40 * size) ** 0.9 * error * unit,
+            market_value_debt=0.0,
+        )
+        for number, (size, error) in enumerate(zip(sizes, errors, strict=True))
+    }
+    mill.append_settings("[ruin]\nnegligible_ruin_probability = 0\n").write(firm_quarters=feed(**firms))
+    notes = " ".join(mill.run("ruin", DAY)["ruin_risk"].notes)
+    fit = mill.sql("FROM ruin_regressions WHERE method = 'vinso'")
+    assert fit["earnings_coefficient"].item() == pytest.approx(0.9)
+    assert "earnings coefficient is not 1" not in notes
+    assert ("restricted_cost_of_capital" in notes) == doubted
