@@ -104,11 +104,12 @@ def _base_case(study: Study) -> list[pl.DataFrame]:
 
 def _alternatives(study: Study) -> list[pl.DataFrame]:
     chosen = study.settings
-    cases = specification(chosen).alternatives(
+    base = Valuation(study.market, specification(chosen))
+    cases = base.specification.alternatives(
         chosen.recovery_low, chosen.recovery_high, chosen.recovery_treasury
     )
     frames = (
-        values.valued_bonds(study, Valuation(study.market, case)).with_columns(specification=pl.lit(name))
+        values.valued_bonds(study, base.under(case)).with_columns(specification=pl.lit(name))
         for name, case in cases.items()
     )
     return [pl.concat(_cut(tables.STEP_UP_ROBUSTNESS, frame) for frame in frames)]

@@ -77,7 +77,7 @@ class JointChain(Chain):
         moved = moodys.transpose(0, 2, 1)[:, None] @ apart
         led = (np.einsum("blij->bli", mass) * by_moodys[:, None]) @ moodys
         led += (np.einsum("blij->blj", mass) * by_sp[:, None]) @ sp
-        moved[..., _NOTCHES - 1, _NOTCHES - 1] += self._adaptation * led
+        _diagonal(moved)[:] += self._adaptation * led
         return moved
 
 
@@ -86,5 +86,10 @@ def _if_alive(moves: Floats) -> tuple[Floats, Floats]:
     survives = moves.sum(axis=-1)
     doomed = survives == 0
     given = moves / np.where(doomed, 1, survives)[..., None]
-    given[..., _NOTCHES - 1, _NOTCHES - 1] += doomed
+    _diagonal(given)[:] += doomed
     return given, survives
+
+
+def _diagonal(matrices: Floats) -> Floats:
+    """A view that can be written to."""
+    return np.einsum("...ii->...i", matrices)

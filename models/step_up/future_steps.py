@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,7 @@ class FutureSteps:
     standing: Standing
     path_dependence: bool
 
+    @cached_property
     def expected(self) -> tuple[Floats, Floats]:
         """For each payment, the steps not yet fixed: counting none after a default, and given no default."""
         return self._expected(Walk.steps_at_once)

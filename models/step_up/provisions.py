@@ -1,6 +1,7 @@
 """Step-up provisions: the steps that ratings earn under each rule (section 3.1 and Appendix B)."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -27,7 +28,7 @@ class Provisions:
     def take(self, bonds: Any) -> Self:
         return type(self)(*(getattr(self, field.name)[bonds] for field in fields(self)))
 
-    @property
+    @cached_property
     def most_steps(self) -> Integers:
         return self.bounds(LIVE, LIVE)[0]
 
@@ -42,7 +43,8 @@ class Provisions:
         """
         by_moodys, by_sp = self._earned(moodys), self._earned(sp)
         better, worse = np.minimum(by_moodys, by_sp), np.maximum(by_moodys, by_sp)
-        floor = np.choose(self.rule, [better, by_moodys + by_sp, worse, by_moodys, by_sp])
+        by_rule = {BOTH: better, EACH: by_moodys + by_sp, EITHER: worse, MOODYS: by_moodys}
+        floor = np.select([self.rule == rule for rule in by_rule], list(by_rule.values()), by_sp)
         return floor, np.where(self.steps_down, np.where(self.rule == BOTH, worse, floor), 2 * LIVE)
 
     def _earned(self, notch: Integers | int) -> Integers:

@@ -1,6 +1,6 @@
 """A market's step-up provisions, valued on chains calibrated to its reference bonds (section 5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,12 @@ class Valuation:
 
     market: Market
     specification: Specification
+    _same_fits: "Valuation | None" = None
+
+    def under(self, specification: Specification) -> "Valuation":
+        """The same market under other assumptions. Adaptation alone calls for no new calibration."""
+        same = replace(specification, adaptation=self.specification.adaptation) == self.specification
+        return Valuation(self.market, specification, self if same else None)
 
     @cached_property
     def above_riskless(self) -> NDArray[np.bool_]:
@@ -65,6 +71,8 @@ class Valuation:
 
     @cached_property
     def fits(self) -> Fits:
+        if self._same_fits:
+            return self._same_fits.fits
         if self.specification.fitting == "cheapest_neighbour":
             members = np.unique(self._neighbours[self._neighbours >= 0])
             member_fit = np.arange(len(members))
@@ -104,13 +112,14 @@ class Valuation:
         figures[:, self._valued] = (
             dirty_values(self._weights, survival[future.fit]) + discounted * received,
             discounted * received,
-            bonds.total(self._step_values * future.expected()[0]),
+            bonds.total(self._step_values * future.expected[0]),
         )
         return Values(*figures)
 
     def coupons(self) -> Coupons:
         future = self._as_rated
-        bonds, (paid, steps), stepped_up = future.bonds, future.expected(), future.stepped_up()
+        bonds, (paid, steps), stepped_up = future.bonds, future.expected, future.stepped_up()
+        steps = steps.copy()
         fixed = future.standing.fixed_steps(future.provisions, bonds.days[bonds.first])
         steps[bonds.first] += fixed
         stepped_up[bonds.first[fixed > 0]] = 1

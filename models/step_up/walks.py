@@ -53,7 +53,9 @@ class Walk:
         moved = np.zeros_like(waiting)
         for part in self._stretches():
             rows, before = part.rows, waiting[part.rows]
-            after = moved[rows] + part.length * self._move(before, part)
+            after = self._move(before, part)
+            after *= part.length
+            after += moved[rows]
             if part.payment is None:
                 waiting[rows], moved[rows] = after, 0
             else:
@@ -141,7 +143,5 @@ class Walk:
 
 def _alive(waiting: Floats, moved: Floats, part: _Stretch) -> Floats:
     """Each bond's whole mass at the end of a stretch."""
-    bonds = len(part.rows)
-    return (1 - part.end.ravel()) * waiting.reshape(bonds, -1).sum(axis=1) + moved.reshape(bonds, -1).sum(
-        axis=1
-    )
+    to_come, come = (mass.reshape(len(part.rows), -1).sum(axis=1) for mass in (waiting, moved))
+    return (1 - part.end.ravel()) * to_come + come
