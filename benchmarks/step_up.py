@@ -3,16 +3,16 @@
 import argparse
 import tempfile
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from assets.core.runner import run_step
-from assets.core.workspace import open_workspace
 from assets.step_up.assets import step_up_robustness, step_up_values
 from assets.step_up.study import Study, specification
-from benchmarks.measure import print_results, python_process, seconds
+from benchmarks.measure import creditmill, print_results, seconds
 from benchmarks.step_up_plain import plain_values
 from models.step_up import Valuation
 from orchestration.demo.step_up import simulated_prices, telecom_market, work_on
@@ -22,7 +22,6 @@ from warehouse.dates import days_between
 from warehouse.settings.step_up import StepUpSettings
 
 _PAPER_START = date(2001, 3, 7)
-_STEPS = {step.name: step for step in (step_up_values, step_up_robustness)}
 Feeds = dict[str, pl.DataFrame]
 Row = tuple[str, str, str, bool | None]
 
@@ -87,13 +86,39 @@ def _against_plain(feeds: Feeds, books: int) -> list[Row]:
     ]
 
 
-def _timed(mill: Mill, first: date, *steps: str) -> tuple[float, float]:
-    """A fresh process that reads the loaded feeds, computes and publishes."""
-    usage = python_process("-m", "benchmarks.step_up", "--run", mill.root, first, *steps)
-    statuses = mill.sql(f"SELECT avg((status = 'ok')::INT) FROM {steps[-1]}").item()
-    if statuses < 0.95:
-        raise RuntimeError(f"only {statuses:.0%} of the rows of {steps[-1]} have values")
-    return usage.seconds, usage.gigabytes
+def _check_valued(mill: Mill) -> None:
+    valued, rows = mill.sql("SELECT count(npv), count(*) FROM step_up_robustness").row(0)
+    if not rows or valued < 0.95 * rows:
+        raise RuntimeError(f"only {valued} of the {rows} rows of step_up_robustness have values")
+
+
+def _whole_sample(mill: Mill, telecoms: Feeds) -> Row:
+    """From the loaded feeds to the published table."""
+    workspace, priced = mill.write(**telecoms).load(), telecoms["bond_prices"]["date"].unique().sort()
+    took = seconds(lambda: run_step(workspace, step_up_robustness, days_between(priced[0], AS_OF)))
+    _check_valued(mill)
+    label = f"{2 * len(priced):,} issuer-days (the paper has 1,207) under twelve specifications"
+    return label, f"{took:.1f} s", "60 s", took < 60
+
+
+def _one_day(mill: Mill, feeds: Feeds) -> list[Row]:
+    """The family's own work, from frames in memory to its tables; then the command, from the files."""
+    work = work_on(feeds, pl.Series([AS_OF]), StepUpSettings())
+    base, twelve = (seconds(partial(step.compute, work)) for step in (step_up_values, step_up_robustness))
+    root = mill.write(**feeds).root
+    usage = creditmill("run", "--only", "step-up", "--as-of", AS_OF, "--workspace", root)
+    _check_valued(mill)
+    day = f"one day of {feeds['bonds']['issuer_id'].n_unique()} issuers and {feeds['bonds'].height:,} bonds"
+    return [
+        (f"{day}: computing the base case and its tables", f"{base:.1f} s", "10 s", base < 10),
+        (f"{day}: with the twelve specifications too", f"{base + twelve:.1f} s", "10 s", base + twelve < 10),
+        (
+            f"{day}: the whole command, with start-up, loading, Dagster and the report",
+            f"{usage.seconds:.1f} s, {usage.gigabytes:.2f} GB",
+            "10 s, 1 GB",
+            usage.seconds < 10 and usage.gigabytes < 1,
+        ),
+    ]
 
 
 def main(quick: bool) -> None:
@@ -101,27 +126,12 @@ def main(quick: bool) -> None:
     telecoms = _two_telecoms(first)
     rows = _against_plain(telecoms, 384)
     with tempfile.TemporaryDirectory() as folder:
-        sample = Mill(Path(folder, "sample")).write(**telecoms)
-        book = Mill(Path(folder, "book")).write(**_large_book(telecoms, issuers))
-        sample.load(), book.load()
-        took, _ = _timed(sample, first, "step_up_robustness")
-        count = 2 * telecoms["bond_prices"]["date"].n_unique()
-        label = f"{count:,} issuer-days (the paper has 1,207) under twelve specifications"
-        rows.append((label, f"{took:.1f} s", "60 s", took < 60))
-        took, gigabytes = _timed(book, AS_OF, *_STEPS)
-        label = f"one day of {issuers} issuers and {10 * issuers:,} bonds, every table and specification"
-        rows.append((label, f"{took:.1f} s, {gigabytes:.2f} GB", "10 s, 1 GB", took < 10 and gigabytes < 1))
+        rows.append(_whole_sample(Mill(Path(folder, "sample")), telecoms))
+        rows += _one_day(Mill(Path(folder, "book")), _large_book(telecoms, issuers))
     print_results(rows)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a small size")
-    parser.add_argument("--run", nargs="+", help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    if arguments.run:
-        root, since, *names = arguments.run
-        for name in names:
-            run_step(open_workspace(Path(root)), _STEPS[name], days_between(date.fromisoformat(since), AS_OF))
-    else:
-        main(arguments.quick)
+    main(parser.parse_args().quick)

@@ -1,7 +1,5 @@
 """The latest observation on or before a date."""
 
-from datetime import date
-
 import polars as pl
 
 
@@ -30,10 +28,3 @@ def series_values(
     """Each named series' latest value on or before its day; null where there is none."""
     rows = market_series.select("series", "date", "value")
     return latest_rows(rows, "series", names, days, within_days)["value"]
-
-
-def series_value(
-    market_series: pl.DataFrame, name: str, day: date, within_days: int | None = None
-) -> float | None:
-    """One series' latest value on or before a day."""
-    return series_values(market_series, pl.Series([name]), pl.Series([day]), within_days).item()

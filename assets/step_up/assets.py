@@ -9,6 +9,7 @@ from assets.core.step import Input, Tables, Work, needs, step
 from assets.ratings.feeds import RATINGS, TRANSITION_MATRICES
 from assets.step_up import fits, tables, values
 from assets.step_up.books import SPREAD_SERIES
+from assets.step_up.cautions import cautions
 from assets.step_up.feeds import STEP_UP_TERMS
 from assets.step_up.issuance import issuance_rows
 from assets.step_up.liquidity import liquidity_rows
@@ -77,6 +78,8 @@ def step_up_values(work: Work) -> Tables:
     faults = results[tables.STEP_UP_VALUES].filter(pl.col("status") != OK).select("status", "as_of")
     for status, day in faults.unique().sort("status").rows():
         work.note(f"a step-up bond has the status {status}: {REMEDIES[status]}", day)
+    for text, day in cautions(study):
+        work.note(text, day)
     return {**results, tables.STEP_UP_LIQUIDITY: _cut(tables.STEP_UP_LIQUIDITY, liquidity_rows(study))}
 
 

@@ -40,6 +40,11 @@ STEP_UP_TERMS = Feed(
             "is a default or a withdrawal; give the best live rating that earns a step, such as BBB+",
         ),
         RowRule(
+            "trigger_rating",
+            pl.col("trigger_rating").is_in(["Aa", "Baa", "Ba", "Caa"]),
+            "is a letter grade of three notches; give the best notch that earns a step, such as Baa1",
+        ),
+        RowRule(
             "step_bp",
             pl.col("step_bp").is_between(0, 1, closed="none"),
             "is under one basis point; write a step of 0.25% as 25",

@@ -3,6 +3,7 @@
 import polars as pl
 
 from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS
+from assets.bonds.series import latest_rows
 from assets.core.step import Work
 from assets.step_up.feeds import STEP_UP_TERMS
 from assets.step_up.statuses import first_fault
@@ -52,8 +53,18 @@ def bond_days(work: Work) -> pl.DataFrame:
         "over_a_century": pl.col("maturity_date") > settles.dt.offset_by("101y"),
     }
     return rows.with_columns(
-        settlement=settles, price_fault=first_fault(missing), bond_fault=first_fault(unfit)
+        settlement=settles,
+        price_fault=first_fault(missing),
+        bond_fault=first_fault(unfit),
+        issuer_defaulted_on=_latest_default(work, rows),
     )
+
+
+def _latest_default(work: Work, rows: pl.DataFrame) -> pl.Series:
+    """The last day up to ``as_of`` on which any bond of each row's issuer defaulted."""
+    defaults = work[BOND_EVENTS].filter(event="default").join(work[BONDS], on="bond_id")
+    days = defaults.select("issuer_id", "date")
+    return latest_rows(days, "issuer_id", rows["issuer_id"], rows["as_of"], None)["date"]
 
 
 def _endings(events: pl.DataFrame, bonds: pl.DataFrame) -> pl.DataFrame:

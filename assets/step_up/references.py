@@ -12,13 +12,17 @@ def years_between(start: str, end: str) -> pl.Expr:
     return (pl.col(end) - pl.col(start)).dt.total_days() / YEAR_DAYS
 
 
+def can_be_called() -> pl.Expr:
+    term = years_between("issue_date", "maturity_date").round(1)
+    return pl.coalesce("is_callable", pl.col("call_protection_years") < term)
+
+
 def reference_bonds(rows: pl.DataFrame, books: pl.DataFrame, settings: StepUpSettings) -> pl.DataFrame:
     """Each book's fixed-coupon bonds. ``fault`` says why one is not fitted; ``qualifies`` ignores prices."""
     own, wanted = (pl.col(name).str.to_lowercase() for name in ("own_seniority", "seniority"))
-    can_be_called = pl.col("call_protection_years") < years_between("issue_date", "maturity_date").round(1)
     criteria = {
         "other_seniority": (own != wanted) & settings.reference_same_seniority,
-        "callable": pl.coalesce("is_callable", can_be_called) & settings.reference_non_callable,
+        "callable": can_be_called() & settings.reference_non_callable,
         "too_small": pl.col("amount") < settings.reference_min_amount,
         "issued_too_early": pl.col("issue_date") <= pl.lit(settings.reference_issued_after, pl.Date),
         "near_maturity": years_between("settlement", "maturity_date") <= settings.reference_min_years,

@@ -15,7 +15,7 @@ REMEDIES = {
     "unrated": "the ratings feed has no moodys or sp rating of the issuer",
     "matrix_by_letter_grade": "a matrix by letter grade cannot price a trigger by notch; supply one by notch",
     "matrix_incomplete": "the transition matrix needs a row for every notch from AAA to B-, and one for CCC",
-    "no_matrix": "supply transition_matrices, or enough rating history to estimate one",
+    "no_matrix": "supply a moodys or sp matrix that is valid on the day, or enough ratings to estimate one",
     "coupon_off_steps": "current_coupon_pct is not coupon_pct plus a possible number of steps",
     "steps_unknown": "give current_coupon_pct with the price, or the ratings back to past coupon dates",
     "no_reference_bonds": "no fixed-coupon bond qualifies; step_up_reference_bonds says why",

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from assets.step_up.books import BOOK_KEY
 from assets.step_up.rating_pairs import AGENCIES, one_agency
+from assets.step_up.references import can_be_called
 from assets.step_up.statuses import OK, first_fault, flag_list
 from assets.step_up.steps_in_force import TRIGGER
 from assets.step_up.study import USABLE, Study
@@ -62,6 +63,9 @@ def value_rows(study: Study, valuation: Valuation, bonds: pl.DataFrame) -> pl.Da
         "no_non_default_spread": pl.col("series_spread_bp").is_null()
         & (study.settings.non_default_spread == "series"),
         "reference_above_riskless": pl.col("has_dear_reference"),
+        "call_ignored": can_be_called(),
+        "other_bond_defaulted": (pl.col("issuer_defaulted_on") >= pl.col("issue_date"))
+        & (pl.col("status") != "defaulted"),
     }
     return (
         bonds.with_columns(model_free_market_value=model_free)

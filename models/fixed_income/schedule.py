@@ -15,14 +15,12 @@ FACE = 100.0
 class Schedule:
     """One element a coupon period, by bond and then by date. Bond b has ``offsets[b]:offsets[b + 1]``.
 
-    ``number`` is 0 for a bond's first coupon since issue. ``accrual`` is the period's length in years by the
-    bond's day count, so a rate of x percent pays x * accrual. Amounts are per 100 of face value.
+    ``accrual`` is the period's length in years by the bond's day count, so a rate of x percent pays
+    x * accrual. Amounts are per 100 of face value.
     """
 
     offsets: Integers
     bond: Integers
-    number: Integers
-    start_date: Dates
     payment_date: Dates
     accrual: Floats
     coupon: Floats
@@ -57,8 +55,6 @@ def coupon_schedule(terms: BondTerms, after: object = None) -> Schedule:
     return Schedule(
         offsets=offsets_of(counts),
         bond=bond,
-        number=each.coupons - remaining,
-        start_date=start,
         payment_date=payment,
         accrual=accrual,
         coupon=each.coupon_pct * accrual,

@@ -90,7 +90,6 @@ def test_cash_flows(book):
     ours = fi.coupon_schedule(terms)
     coupons = [ql.as_coupon(flow) for peer in peers for flow in peer.cashflows()[:-1]]
     assert ours.payment_date.tolist() == [coupon.date().to_date() for coupon in coupons]
-    assert ours.start_date.tolist() == [coupon.accrualStartDate().to_date() for coupon in coupons]
     assert ours.accrual == close([coupon.accrualPeriod() for coupon in coupons])
     assert ours.coupon == close([coupon.amount() for coupon in coupons])
 

@@ -6,7 +6,7 @@ import pytest
 
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
-from assets.bonds.series import series_value, series_values
+from assets.bonds.series import series_values
 
 
 def day(number):
@@ -72,4 +72,5 @@ def test_a_series_as_of_a_date():
     series = MARKET_SERIES.frame([{"series": s, "date": day(n), "value": v} for s, n, v in rows])
     days = pl.Series([day(n) for n in (30, 8, 1, 5, 9)])
     assert series_values(series, pl.Series(list("aaabc")), days).to_list() == [2, 1, None, 7, None]
-    assert [series_value(series, "a", day(12), within) for within in (2, 3)] == [None, 2]
+    recent = series_values(series, pl.Series(list("aa")), pl.Series([day(12), day(13)]), within_days=3)
+    assert recent.to_list() == [2, None]

@@ -7,7 +7,18 @@ import polars as pl
 import pytest
 
 from assets.step_up.statuses import REMEDIES
-from tests.assets.step_up.small_book import BONDS, CURVES, DAY, MATRICES, PRICES, RATINGS, one, rows, run
+from tests.assets.step_up.small_book import (
+    BONDS,
+    CURVES,
+    DAY,
+    MATRICES,
+    PRICES,
+    RATINGS,
+    issuer,
+    one,
+    rows,
+    run,
+)
 from tests.support import REPOSITORY
 
 EVENTS = "bond_id,date,event,amount"
@@ -127,6 +138,53 @@ def test_an_unchanged_or_absent_price_leaves_only_the_theoretical_value(usual):
 def test_the_choice_of_reference_bonds(column, value, settings, status):
     results = run(settings, bonds=rows(f"{BONDS},{column}", f"X-2,X,EUR,2000-04-07,2010-04-07,5.0,{value}"))
     assert one(results["reference_bonds"], bond_id="X-2")["status"] == status
+
+
+@pytest.mark.parametrize(
+    ("amount", "least", "side"),
+    [
+        (1e9, 500, "far below"),
+        (1e6, 500, "far below"),
+        (1.0, 500, "above"),
+        (1e3, 500, None),
+        (1e9, 5e8, None),
+        (1e9, 0, None),
+    ],
+)
+def test_a_least_amount_in_another_unit_than_the_bonds_is_pointed_out(amount, least, side):
+    bonds = issuer("X")["bonds"].with_columns(amount=amount)
+    notes = run({"reference_min_amount": least}, bonds=bonds)["notes"]
+    said = [note for note in notes if "reference_min_amount" in note]
+    assert [f"is {side} the" in note for note in said] == ([True] if side else [])
+
+
+@pytest.mark.parametrize(
+    ("day", "treatment", "count"),
+    [("2003-01-01", "series", 1), (DAY, "series", 0), ("2003-01-01", "none", 0)],
+)
+def test_a_stale_non_default_spread_is_pointed_out(day, treatment, count):
+    series = rows("series,date,value", f"non_default_spread_bp_eur,{day},20.0")
+    notes = run({"non_default_spread": treatment}, market_series=series)["notes"]
+    assert sum("no non_default_spread_bp_eur" in note for note in notes) == count
+
+
+def test_a_call_option_that_is_not_valued_is_flagged():
+    bonds = rows(f"{BONDS},is_callable", "X-S,X,EUR,2000-04-07,2008-04-07,5.0,true")
+    assert run({"non_default_spread": "none"}, bonds=bonds)["values"].sort("bond_id")["flags"].to_list() == [
+        "call_ignored",
+        None,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("day", "flag"), [("2003-10-01", "other_bond_defaulted"), ("1999-10-01", None), ("2003-10-08", None)]
+)
+def test_a_default_on_another_bond_in_this_ones_life_is_flagged(day, flag):
+    bonds = rows(BONDS, "X-3,X,USD,1995-04-07,2009-04-07,5.0")
+    results = run(
+        {"non_default_spread": "none"}, bonds=bonds, bond_events=rows(EVENTS, f"X-3,{day},default,")
+    )
+    assert results["values"].sort("bond_id")["flags"].to_list() == [flag, None]
 
 
 def test_a_bond_of_another_seniority_is_no_reference():

@@ -116,8 +116,11 @@ def test_without_a_matrix_the_one_estimated_at_the_last_month_end_serves(feeds):
     assert estimated["npv"].to_numpy() == pytest.approx(supplied["npv"].to_numpy(), abs=1e-6)
 
 
-@pytest.mark.parametrize(("trigger", "step", "column"), [("D", 25, "trigger_rating"), ("A", 0.25, "step_bp")])
-def test_impossible_terms_are_rejected(feeds, mill, trigger, step, column):
+@pytest.mark.parametrize(
+    ("trigger", "step", "problem"),
+    [("D", 25, "trigger_rating"), ("Baa", 25, "letter grade"), ("A", 0.25, "step_bp")],
+)
+def test_impossible_terms_are_rejected(feeds, mill, trigger, step, problem):
     terms = f"bond_id,trigger_rating,rule,step_bp\nDT-6.5-2009,{trigger},both,{step}\n"
-    with pytest.raises(CreditmillError, match=column):
+    with pytest.raises(CreditmillError, match=problem):
         mill.write(bonds=feeds["bonds"], step_up_terms=terms).load()

@@ -56,7 +56,7 @@ def test_a_coupon_paid_on_the_settlement_day_is_the_sellers():
     days = ["1999-01-01", "2001-02-28", "2001-03-01", "2003-03-01", "2010-01-01"]
     flows = fi.coupon_schedule(terms, days)
     assert flows.total(flows.amount).tolist() == [118, 118, 112, 0, 0]
-    assert flows.number.tolist() == [0, 1, 2, 0, 1, 2, 1, 2]
+    assert flows.offsets[1:4].tolist() == [3, 6, 8]
     assert fi.accrued_interest(terms, days) == pytest.approx([0, 6 * 364 / 365, 0, 0, 0])
 
 
