@@ -70,7 +70,8 @@ def _against_plain(feeds: Feeds, books: int) -> list[Row]:
     settings = StepUpSettings()
     chosen, chunks = specification(settings), Study.of(work_on(feeds, days, settings)).chunks()
     markets = [chunk.market for chunk in chunks]
-    ours, plain = [], []
+    ours: list[np.ndarray] = []
+    plain: list[np.ndarray] = []
 
     def batched() -> None:
         found = [Valuation(market, chosen).values() for market in markets]
