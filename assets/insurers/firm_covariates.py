@@ -1,5 +1,6 @@
 """Firm covariates from the statements, winsorised and imputed (the paper's paragraphs 14 and 16)."""
 
+import re
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -65,6 +66,11 @@ def check_names(names: tuple[str, ...], financials: pl.DataFrame) -> None:
             raise CreditmillError(
                 f"{name} is both a covariate that creditmill computes and a column of insurer_financials; "
                 "rename the column, and list the one you mean in pd.covariates"
+            )
+        if "short_rate" in names and re.fullmatch("short_rate_[a-z]{2}", name):
+            raise CreditmillError(
+                f"pd.covariates names {name}, which is how short_rate names a country's rate; "
+                "leave it out, or give your own column another name"
             )
         if name not in PAPER_COVARIATES and name not in columns:
             [nearest] = get_close_matches(name, [*columns, *PAPER_COVARIATES], n=1, cutoff=0)

@@ -17,9 +17,10 @@ SERIES = {"short_rate": "short_rate_pct", "stock_return": "stock_index", "financ
 
 @dataclass(frozen=True)
 class MacroCovariate:
-    """By country and month, NaN where unknown. ``series`` is the column of the feed that it comes from."""
+    """By country and month, NaN where unknown. It comes from the ``levels`` of the feed's ``series``."""
 
     series: str
+    levels: Floats
     values: Floats
 
     @property
@@ -51,12 +52,12 @@ def macro_covariates(
         levels = _month_ends(valid, series, countries, range(months.start - span, months.stop), rules)
         values = levels[:, span:] / levels[:, :-span] - 1 if name == "stock_return" else levels[:, span:]
         if name != "short_rate":
-            found[name] = MacroCovariate(series, values)
+            found[name] = MacroCovariate(series, levels[:, span:], values)
             continue
         for n, column in enumerate(expanded(name, countries)):
             if countries[n] in valid["country"]:
                 at_home = np.arange(len(countries))[:, None] == n
-                found[column] = MacroCovariate(series, np.where(at_home, values, 0.0))
+                found[column] = MacroCovariate(series, levels[:, span:], np.where(at_home, values, 0.0))
     return found
 
 
@@ -65,7 +66,8 @@ def first_complete(
 ) -> int | None:
     """The first month in which each country with firms (``wanted``) has every covariate.
 
-    A later gap is an error, and so is a series that one country lacks altogether.
+    A later gap is an error, and so is a series that one country lacks altogether. A series that has
+    begun, but is still too short for its covariate, is waited for.
     """
     complete = wanted.any(axis=0)
     for covariate in covariates:
@@ -75,7 +77,9 @@ def first_complete(
         lacking = wanted & ~covariate.known
         if start is not None:
             lacking[:, :start] = False
-        elif not covariate.known.any():
+        elif covariate.known.any():
+            lacking[~np.isnan(covariate.levels[:, -1])] = False
+        else:
             continue
         if lacking.any():
             country = int(lacking.any(axis=1).argmax())

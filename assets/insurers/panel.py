@@ -154,7 +154,7 @@ def _macro(
     wanted[rows["country_code"].to_numpy(), rows["month"].to_numpy() - months.start] = True
     start = first_complete(covariates.values(), wanted, countries, months)
     if start is None or (macro.is_empty() and SERIES.keys() & names):
-        lacking = sorted({each.series for each in covariates.values() if not each.known.any()})
+        lacking = sorted({each.series for each in covariates.values() if not each.known[:, -1].all()})
         note(
             f"there is no panel yet: macro has too little {' and '.join(lacking) or 'data'} for the firms' "
             "months; add to it, or leave its covariates out of pd.covariates"

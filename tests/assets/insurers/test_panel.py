@@ -218,6 +218,23 @@ def test_the_panel_waits_for_the_macro_covariates_and_the_calendar():
     assert build("2001-01-31", ["x"])[0] is None
 
 
+@pytest.mark.parametrize("covariates", [["short_rate", "stock_return"], ["stock_return"]])
+@pytest.mark.parametrize("us_from", ["2000-01-10", "2001-06-10"])
+def test_a_series_that_is_still_too_short_is_waited_for_and_is_no_gap(covariates, us_from):
+    french = [line for line in macro("2001-06-10").splitlines(keepends=True) if line.startswith("FR")]
+    american = [line for line in macro(us_from).splitlines(keepends=True) if not line.startswith("FR")]
+    series = "".join(american + french)
+    panel, notes = build("2002-05-31", covariates, macro=series)
+    assert panel is None and "too little stock_index for" in notes[0]
+    assert build("2002-06-30", covariates, macro=series)[0].month_ends().to_list() == [date(2002, 6, 30)]
+
+
+def test_a_column_of_ones_own_cannot_pass_for_a_countrys_short_rate():
+    statements = STATEMENTS.replace(",x", ",short_rate_us")
+    with pytest.raises(CreditmillError, match="short_rate_us, which is how short_rate names"):
+        build("2001-12-31", ["short_rate", "short_rate_us"], statements, macro=macro())
+
+
 def test_constant_and_wholly_missing_covariates_are_dropped():
     panel, _ = build("2001-12-31", ["x", "liquidity", "has_debt_position", "financial_dtd"], macro=macro())
     assert described(panel)["status"].to_list() == ["ok", "missing", "constant", "missing"]
