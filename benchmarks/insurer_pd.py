@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -24,6 +25,52 @@ from orchestration.demo.insurers import insurer_feeds, month_zero
 
 Rows = Iterator[tuple[str, str, str, bool | None]]
 
+_TIMED_TOLERANCE, _TIGHT_TOLERANCE = 1e-8, 1e-13
+
+
+class _Gap(NamedTuple):
+    """How far glum's coefficients are from ``ours`` in one fit, and our ``lead`` in the objective."""
+
+    size: float
+    lead: float
+    risk: Risk
+    horizon: int
+    ours: Floats
+
+
+class _Glum:
+    """One horizon of the same model, prior included, on the same scaled covariates."""
+
+    def __init__(self, sample: Simulated, covariates: Floats, risk: Risk, horizon: int) -> None:
+        panel, self._precision = sample.panel, sample.options.prior_sd**-2
+        month = panel.month + horizon
+        event = (panel.outcome[panel.firm] == risk) & (panel.exit_month[panel.firm] == month)
+        counted = event | (panel.last_survived(risk)[panel.firm] >= month)
+        self._x, self._event = np.asfortranarray(covariates[counted, 1:]), event[counted]
+
+    def fit(self, tolerance: float) -> tuple[float, Floats]:
+        """Seconds, and the coefficients."""
+        from glum import GeneralizedLinearRegressor
+
+        warnings.filterwarnings("ignore", "Sigmoid function too close")
+        y = self._event.astype(float)
+        model = GeneralizedLinearRegressor(
+            family="binomial",
+            link="cloglog",
+            alpha=self._precision / len(y),
+            l1_ratio=0,
+            gradient_tol=tolerance,
+        )
+        started = time.perf_counter()
+        model.fit(self._x, y, offset=np.full(len(y), np.log(DT)))
+        return time.perf_counter() - started, np.append(model.intercept_, model.coef_)
+
+    def objective(self, coefficients: Floats) -> float:
+        slopes = coefficients[1:]
+        means = np.exp(coefficients[0] + self._x @ slopes) * DT
+        likelihood = np.log(-np.expm1(-means[self._event])).sum() - means[~self._event].sum()
+        return likelihood - self._precision * slopes @ slopes / 2
+
 
 def fits(world: Insurers, sample: Simulated, glum_every: int) -> Rows:
     """Our times include laying out the spells. glum's leave out building its 240 design matrices."""
@@ -33,14 +80,18 @@ def fits(world: Insurers, sample: Simulated, glum_every: int) -> Rows:
 
     ours = fit("per_horizon", bands=False)
     horizons = range(1 + glum_every // 2, sample.options.horizons + 1, glum_every)
-    theirs, gap, scales = 0.0, 0.0, sample.panel.scales()
+    theirs, scales, gaps = 0.0, sample.panel.scales(), []
+    covariates = sample.panel.covariates() / scales
     for risk, own in zip(Risk, ours, strict=True):
-        for horizon, (taken, coefficients) in zip(horizons, _glum(sample, risk, horizons), strict=True):
+        for horizon in horizons:
+            peer, mine = _Glum(sample, covariates, risk, horizon), own.coefficients[horizon - 1] * scales
+            taken, found = peer.fit(_TIMED_TOLERANCE)
             theirs += taken * sample.options.horizons / len(horizons)
-            gap = max(gap, np.abs(own.coefficients[horizon - 1] * scales - coefficients).max())
+            lead = peer.objective(mine) - peer.objective(found)
+            gaps.append(_Gap(np.abs(mine - found).max(), lead, risk, horizon, mine))
     estimated = f" (estimated from {2 * len(horizons)})" * (glum_every > 1)
     yield f"glum, {2 * sample.options.horizons} fits{estimated}", f"{theirs:.1f} s", "", None
-    yield "largest difference from glum, per standard deviation", f"{gap:.1e}", "", None
+    yield from _like_for_like(sample, covariates, gaps)
     for method, label, target in (
         ("per_horizon", "the same fits", 100),
         ("nelson_siegel", "both curve fits", 20),
@@ -84,27 +135,19 @@ def _both_risks(sample: Simulated, options: Options, *, bands: bool) -> list[Fit
         return [calibrate(sample.panel, risk, options, bands=bands) for risk in Risk]
 
 
-def _glum(sample: Simulated, risk: Risk, horizons: range) -> Iterator[tuple[float, Floats]]:
-    """The same model, prior included, on the same scaled covariates: seconds and coefficients by horizon."""
-    from glum import GeneralizedLinearRegressor
+def _like_for_like(sample: Simulated, covariates: Floats, gaps: list[_Gap]) -> Rows:
+    """glum's tolerance is on the mean gradient, so it stops short where little but the prior holds a slope.
 
-    warnings.filterwarnings("ignore", "Sigmoid function too close")
-    panel = sample.panel
-    covariates = (panel.covariates() / panel.scales())[:, 1:]
-    ahead, survived = (
-        months[panel.firm] - panel.month for months in (panel.exit_month, panel.last_survived(risk))
-    )
-    for horizon in horizons:
-        event = (panel.outcome[panel.firm] == risk) & (ahead == horizon)
-        counted = event | (survived >= horizon)
-        x, y = np.asfortranarray(covariates[counted]), event[counted].astype(float)
-        ridge = 1 / (len(y) * sample.options.prior_sd**2)
-        model = GeneralizedLinearRegressor(
-            family="binomial", link="cloglog", alpha=ridge, l1_ratio=0, gradient_tol=1e-8
-        )
-        started = time.perf_counter()
-        model.fit(x, y, offset=np.full(len(y), np.log(DT)))
-        yield time.perf_counter() - started, np.append(model.intercept_, model.coef_)
+    The objective is the same if ours is never the lower, and glum comes to our answer when told to go on.
+    """
+    worst, leads = max(gaps, key=lambda gap: gap.size), [gap.lead for gap in gaps]
+    _, further = _Glum(sample, covariates, worst.risk, worst.horizon).fit(_TIGHT_TOLERANCE)
+    left = np.abs(worst.ours - further).max()
+    label = f"largest difference from glum at its tolerance {_TIMED_TOLERANCE:g}, per standard deviation"
+    yield label, f"{worst.size:.1e}", "", None
+    yield f"that fit again at {_TIGHT_TOLERANCE:g}, untimed", f"{left:.1e}", "under 1e-6", left < 1e-6
+    figure = f"{min(leads):+.1e} to {max(leads):+.1e}"
+    yield "our objective less glum's, both by a plain sum", figure, "above −1e-8", min(leads) > -1e-8
 
 
 def _cold_run(world: Insurers) -> Usage:
