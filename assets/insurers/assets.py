@@ -79,14 +79,22 @@ def _stored(work: Work) -> StoredModel:
 
 def _distance_to_default(work: Work) -> Tables:
     """Each listed firm's distance to default, and each country's median at every month end so far."""
-    if work[EQUITIES].is_empty():
-        return {}
     days = equities.with_rates(work[EQUITIES], work[MACRO])
-    if unrated := days["short_rate_pct"].null_count():
-        work.note(f"{unrated:,} equity rows have no short rate in macro, and use pd.dtd.fallback_rate_pct")
-    firms = equities.firm_dtd(days, work.settings, work.as_of, work.map, work.progress("distance to default"))
-    latest = firms.filter(month=work.as_of).drop("month")
-    return {DISTANCE_TO_DEFAULT: latest, COUNTRY_DTD: equities.country_medians(firms)}
+    firms = equities.firm_dtd(days, work.settings, work.map, work.progress("distance to default"))
+    if firms is None:
+        return {}
+    unrated = days.filter(pl.col("short_rate_pct").is_null())["date"]
+    for day in work.days:
+        if rows := (unrated <= day).sum():
+            work.note(
+                f"{rows:,} equity rows have no short rate in macro, and use pd.dtd.fallback_rate_pct", day
+            )
+    dates = pl.DataFrame({"as_of": work.days})
+    history = dates.join(equities.country_medians(firms), how="cross")
+    return {
+        DISTANCE_TO_DEFAULT: dates.join(firms.rename({"month": "as_of"}), on="as_of"),
+        COUNTRY_DTD: history.filter(pl.col("month") <= pl.col("as_of")),
+    }
 
 
 _FROM_EQUITIES = Upstream(
@@ -97,6 +105,7 @@ _FROM_EQUITIES = Upstream(
         inputs=(Input(EQUITIES, "date"), Input(MACRO, "date")),
         lacks=needs(EQUITIES),
         settings=("calendar.start", "pd.dtd"),
+        days_per_call=240,
     )
 )
 

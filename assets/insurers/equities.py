@@ -1,7 +1,6 @@
 """Distance to default at each month end, from the equities feed."""
 
-from dataclasses import dataclass
-from datetime import date
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -13,17 +12,7 @@ from models.insurer_pd import EquityDays, estimate_dtd, sector_share
 from warehouse.settings import Settings
 from warehouse.settings.pd import DtdSettings
 
-_MONTHS_A_TASK = 12
-_TASKS_A_WAVE = 8
-
-
-@dataclass(frozen=True)
-class _Task:
-    """The days that some month ends need."""
-
-    days: pl.DataFrame
-    months: range
-    rules: DtdSettings
+_MONTHS_A_WAVE = 24
 
 
 def with_rates(equities: pl.DataFrame, macro: pl.DataFrame) -> pl.DataFrame:
@@ -32,29 +21,23 @@ def with_rates(equities: pl.DataFrame, macro: pl.DataFrame) -> pl.DataFrame:
     return equities.sort("date").join_asof(rates, on="date", by="country", check_sortedness=False)
 
 
-def firm_dtd(
-    days: pl.DataFrame, settings: Settings, as_of: date, mapper: Mapper, show: Progress
-) -> pl.DataFrame:
-    """A row for each firm and month end in which it traded, from calendar.start on."""
-    rules = settings.pd.dtd
+def firm_dtd(days: pl.DataFrame, settings: Settings, mapper: Mapper, show: Progress) -> pl.DataFrame | None:
+    """A row for each firm and month end in which it traded, from calendar.start on; None if there is none.
+
+    Each month is solved alone, so that its figures do not depend, even in the last bit, on later months.
+    """
+    rules, month = settings.pd.dtd, pl.col("month")
     days = days.with_columns(month=month_of(pl.col("date"))).sort("firm_id", "date")
-    last = month_number(as_of)
-    first = min(max(month_number(settings.calendar.start), days.select(pl.col("month").min()).item()), last)
-    every = range(first, last + 1)
-    spans = [every[n : n + _MONTHS_A_TASK] for n in range(0, len(every), _MONTHS_A_TASK)]
+    months = [each for each in days["month"].unique().sort() if each >= month_number(settings.calendar.start)]
     found: list[pl.DataFrame] = []
-    for n in range(0, len(spans), _TASKS_A_WAVE):
-        tasks = [
-            _Task(
-                days.filter(pl.col("month").is_between(span[0] - rules.window_months + 1, span[-1])),
-                span,
-                rules,
-            )
-            for span in spans[n : n + _TASKS_A_WAVE]
+    for n in range(0, len(months), _MONTHS_A_WAVE):
+        windows = [
+            days.filter(month.is_between(last - rules.window_months + 1, last))
+            for last in months[n : n + _MONTHS_A_WAVE]
         ]
-        found += mapper(_estimated, tasks)
-        show(len(found), len(spans))
-    return pl.concat(found).with_columns(month=end_of(pl.col("month")))
+        found += mapper(partial(_estimated, rules), windows)
+        show(len(found), len(months))
+    return pl.concat(found).with_columns(month=end_of(month)) if found else None
 
 
 def country_medians(firms: pl.DataFrame) -> pl.DataFrame:
@@ -65,12 +48,13 @@ def country_medians(firms: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _estimated(task: _Task) -> pl.DataFrame:
-    rules, windows = task.rules, _windows(task)
+def _estimated(rules: DtdSettings, rows: pl.DataFrame) -> pl.DataFrame:
+    """At the end of the last month of ``rows``."""
+    windows = _windows(rows)
     enough = windows.filter(pl.col("days") >= rules.min_days)
-    days, first, last = _arrays(task.days, rules), enough["first"].to_numpy(), enough["last"].to_numpy()
+    days, first, last = _arrays(rows, rules), enough["first"].to_numpy(), enough["last"].to_numpy()
     if rules.other_liabilities_share == "estimate":
-        sector = enough.select(pl.struct("country", "month").rank("dense").cast(pl.Int64) - 1).to_series()
+        sector = enough.select(pl.col("country").rank("dense").cast(pl.Int64) - 1).to_series()
         share = sector_share(days, first, last, sector.to_numpy())
     else:
         share = np.full(enough.height, rules.other_liabilities_share)
@@ -99,19 +83,14 @@ def _estimated(task: _Task) -> pl.DataFrame:
     )
 
 
-def _windows(task: _Task) -> pl.DataFrame:
-    """The first and last row of each firm's window at each month end."""
-    row = pl.col("row").cast(pl.Int64)
-    months = (
-        task.days.with_row_index("row")
-        .group_by("firm_id", "month", maintain_order=True)
-        .agg(pl.col("country").last(), first=row.first(), last=row.last())
-    )
-    opening = pl.col("first").rolling_min_by("month", f"{task.rules.window_months}i").over("firm_id")
+def _windows(days: pl.DataFrame) -> pl.DataFrame:
+    """The first and last row of each firm that traded in the last month."""
+    row, month = pl.col("row").cast(pl.Int64), pl.col("month")
     return (
-        months.with_columns(first=opening)
-        .filter(pl.col("month") >= task.months[0])
-        .with_columns(days=pl.col("last") - pl.col("first") + 1)
+        days.with_row_index("row")
+        .group_by("firm_id", maintain_order=True)
+        .agg(pl.col("country", "month").last(), first=row.first(), last=row.last(), days=pl.len())
+        .filter(month == month.max())
     )
 
 

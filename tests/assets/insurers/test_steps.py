@@ -7,8 +7,9 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
+from assets.core.compute import Compute
 from assets.core.runner import run_step
-from assets.insurers.assets import pd_coefficients, pd_term_structure
+from assets.insurers.assets import distance_to_default, pd_coefficients, pd_term_structure
 from models.insurer_pd.simulate import simulate_insurers
 from orchestration.demo import insurers as demo
 from orchestration.demo.world import SHARED_NAMES
@@ -258,3 +259,23 @@ def test_firms_without_a_distance_to_default_say_why(mill, sample):
     assert any("no short rate" in note for note in notes)
     found = mill.sql("SELECT status, dtd IS NULL FROM distance_to_default ORDER BY firm_id")
     assert found.rows() == [("ok", False), ("no_liabilities", True), ("too_few_days", True)]
+
+
+def test_a_backfill_estimates_each_months_distance_to_default_once(mill, sample):
+    solved = []
+
+    class Counting(Compute):
+        def map(self, function, items):
+            solved.extend(window["date"].max().month for window in items)
+            return super().map(function, items)
+
+    mill.configure("[calendar]\nstart = 2003-05-01\n").write(equities=sample.feeds["equities"])
+    days = [date(2003, 4, 30), date(2003, 6, 30), date(2003, 8, 31)]
+    run_step(mill.load(), distance_to_default, days, compute=Counting())
+    assert solved == [5, 6, 7, 8]
+    found = mill.sql("SELECT month(as_of), month(month) FROM country_dtd ORDER BY ALL")
+    assert found.rows() == [(6, 5), (6, 6), (8, 5), (8, 6), (8, 7), (8, 8)]
+    together = mill.contents("pd")
+    for day in days:
+        run_step(mill.load(), distance_to_default, [day], force=True)
+    assert mill.contents("pd") == together
