@@ -12,7 +12,7 @@ from models.insurer_pd import EquityDays, estimate_dtd, sector_share
 from warehouse.settings import Settings
 from warehouse.settings.pd import DtdSettings
 
-_MONTHS_A_WAVE = 24
+_MONTHS_A_WAVE = 12
 
 
 def with_rates(equities: pl.DataFrame, macro: pl.DataFrame) -> pl.DataFrame:
