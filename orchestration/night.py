@@ -11,7 +11,7 @@ from sqlalchemy.exc import DBAPIError
 
 from assets.core import registry
 from assets.core.dagster_assets import CONTRACT
-from assets.core.health import is_current, spans, stale_partitions
+from assets.core.health import SKIPPED, is_current, spans, stale_partitions
 from assets.core.partitions import partition_key, partitions
 from assets.core.progress import say
 from assets.core.step import Step
@@ -94,21 +94,18 @@ class Night:
             collect(self._workspace.store, self._workspace.settings.storage.retention_days)
 
     def _load_feeds(self) -> None:
-        root = self._workspace.root
-        wanted = {name for step in self._steps for name in step.feeds}
+        root, names = self._workspace.root, [feed.name for feed in registry.feeds()]
+        for warning in inbox_warnings(root, names, self._workspace.settings):
+            self.journal.remark(f"warning: {warning}")
+        if self._families:
+            names = [name for name in names if any(name in step.feeds for step in self._steps)]
         loads = self._workspace.store.snapshot().records(LOADS)
         seen = set(loads.filter(pl.col("status") != "removed")["feed"])
-        names = [
-            feed.name
-            for feed in registry.feeds()
-            if (feed.name in wanted or not self._families)
-            and (feed.name in seen or feed_files(root, feed.name))
-        ]
-        for warning in inbox_warnings(
-            root, [feed.name for feed in registry.feeds()], self._workspace.settings
-        ):
-            self.journal.remark(f"warning: {warning}")
-        self._unloaded = set(names) - self._execute(FEEDS_JOB, names, {"as_of": str(self._last)}, {})
+        in_use = {name for name in names if name in seen or feed_files(root, name)}
+        # An empty feed is materialised once, or the UI would warn of it before every backfill.
+        latest = self._instance.get_latest_materialization_events([dg.AssetKey(name) for name in names])
+        due = [name for name in names if name in in_use or not latest.get(dg.AssetKey(name))]
+        self._unloaded = in_use - self._execute(FEEDS_JOB, due, {"as_of": str(self._last)}, {})
 
     def _ready_steps(self) -> list[Step]:
         """The steps that have their feeds. Each of the others, or its whole family, gets a line."""
@@ -116,7 +113,7 @@ class Night:
         supplied = self._workspace.store.snapshot().present_feeds() | self._unloaded
         lacking = {step: step.lacks(settings, supplied) for step in self._steps}
         for name, need in _by_family(lacking):
-            self.journal.remark(f"{name}: skipped; it needs {need}")
+            self.journal.remark(f"{name}: {SKIPPED} {need}")
         return self._not_held_back([step for step, need in lacking.items() if not need])
 
     def _not_held_back(self, steps: Sequence[Step]) -> list[Step]:

@@ -10,6 +10,7 @@ import dagster as dg
 
 from assets.core import registry
 from assets.core.alerts import Alert, Evidence, feed_alerts, result_alerts
+from assets.core.health import SKIPPED
 from assets.core.partitions import as_of_date, partitions
 from assets.core.progress import say
 from assets.core.resources import ComputeResource, WorkspaceResource
@@ -64,7 +65,8 @@ def feed_asset(feed: Feed, settings: Settings) -> dg.AssetsDefinition:
                 yield _contract("\n".join(done.problems))
                 raise CreditmillError("rejected; its earlier data stays\n" + "\n".join(done.problems))
             read = f"{done.files_read:,} of {done.files:,} files read" if done.changed else "unchanged"
-            _tell(context, f"{feed.name}: {done.rows:,} rows, {read}", done.notes)
+            if done.files or done.changed:
+                _tell(context, f"{feed.name}: {done.rows:,} rows, {read}", done.notes)
             metadata = {"dagster/row_count": done.rows, "files": done.files, "files_read": done.files_read}
             yield dg.MaterializeResult(metadata=metadata)
             yield _contract(None)
@@ -168,7 +170,7 @@ def _warnings(alerts: Sequence[Alert], evidence: Evidence) -> Events:
 
 def _summary(done: Outcome, days: Sequence[date]) -> str:
     if done.lacking:
-        return f"skipped; it needs {done.lacking}"
+        return f"{SKIPPED} {done.lacking}"
     if len(days) == 1:
         return f"{done.rows:,} rows as of {days[0]}" if done.computed else f"unchanged as of {days[0]}"
     counts = f"{done.computed:,} partitions computed, {done.unchanged:,} unchanged"

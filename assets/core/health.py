@@ -23,6 +23,8 @@ from warehouse.store import Snapshot
 from warehouse.store.preview import PreviewStore
 from warehouse.store.records import ALERTS, LOADS, PARTITIONS, RUNS
 
+SKIPPED = "skipped; it needs"
+
 
 @dataclass(frozen=True)
 class FeedState:
@@ -53,6 +55,12 @@ class Health:
     assets: list[AssetState]
     rejected: pl.DataFrame
     warnings: pl.DataFrame
+
+    @property
+    def run_message(self) -> str:
+        """What the last run said, less the results that it skipped: ``assets`` says what those lack."""
+        lines = ((self.last_run or {}).get("message") or "").splitlines()
+        return "\n".join(line for line in lines if SKIPPED not in line)
 
     @property
     def sound(self) -> bool:

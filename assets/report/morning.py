@@ -55,12 +55,6 @@ class Morning:
         return [result for result in self.results if result.is_behind]
 
     @property
-    def run_message(self) -> str:
-        """What the last run said, less the families that it skipped: their sections say that."""
-        lines = ((self.health.last_run or {}).get("message") or "").splitlines()
-        return "\n".join(line for line in lines if ": skipped; it needs " not in line)
-
-    @property
     def verdict(self) -> tuple[Tone, str]:
         status = self.health.last_run["status"] if self.health.last_run else None
         if status == "failed":

@@ -3,15 +3,16 @@
 import gc
 import io
 import sys
+from typing import Annotated
 
 import typer
 
 from assets.core.progress import say
 from orchestration.cli import check, demo, init, query, run, status, ui
 from warehouse.errors import CreditmillError, UsageError
+from warehouse.version import PRODUCT_VERSION
 
 app = typer.Typer(
-    help="A nightly credit-risk warehouse.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -30,7 +31,22 @@ for command in (
     query.export,
     ui.ui,
 ):
-    app.command()(command)
+    app.command(short_help=command.__doc__)(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"creditmill {PRODUCT_VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """A nightly credit-risk warehouse."""
 
 
 def main() -> None:

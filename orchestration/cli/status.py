@@ -28,7 +28,7 @@ def _sections(state: Health, waiting: Sequence[str]) -> Iterator[str]:
     if run := state.last_run:
         began = f"{run['started_at']:%Y-%m-%d %H:%M} UTC"
         headline = f"Last run: {run['status']} ({run['command']} as of {run['last_day']}, started {began})"
-        yield "\n".join([headline, *indent(run["message"] or "", "  ").splitlines()])
+        yield "\n".join([headline, *indent(state.run_message, "  ").splitlines()])
     else:
         yield "Last run: none yet"
     if state.rejected.height:

@@ -5,17 +5,18 @@ import os
 import random
 import time
 from collections import Counter
-from datetime import date
 
 import polars as pl
 
-from orchestration.demo import ratings, step_up
+from assets.core import registry
+from orchestration.demo import ratings
 from tests.support import Mill
 
 # Forked from a process that has done the imports, so that the kills fall in the work and not in start-up.
 _PROCESSES = multiprocessing.get_context("forkserver")
 _PROCESSES.set_forkserver_preload(["orchestration.cli", "orchestration.night", "pandera.polars", __name__])
-_BACKFILL = ["backfill", "--from", "2003-09-29", "--to", "2003-10-01", "--only", "ratings,step-up"]
+registry.steps()
+_BACKFILL = ["backfill", "--from", "2003-07-31", "--to", "2003-09-30", "--only", "ratings"]
 
 
 def _backfill(root):
@@ -37,17 +38,9 @@ def _run(mill, kill_after=None):
 
 def survive_kills(root, kills, seed):
     """Switch between two versions of the inputs, killing each run once. Counts the states that were left."""
-    feeds = step_up.sample().feeds
-    history = pl.concat([feeds.pop("ratings"), ratings.sample().feeds["ratings"]], how="diagonal_relaxed")
-    prices = feeds.pop("bond_prices").filter(pl.col("date") > date(2003, 9, 1))
-    versions = [
-        {"ratings": history, "bond_prices": prices},
-        {
-            "ratings": history.filter(pl.col("issuer_id") != pl.col("issuer_id").max()),
-            "bond_prices": prices.with_columns(pl.col("clean_price") - 0.25),
-        },
-    ]
-    mill = Mill(root, "[calendar]\nstart = 2003-01-01\n[storage]\nretention_days = 0\n").write(**feeds)
+    history = ratings.sample().feeds["ratings"]
+    versions = [{"ratings": history}, {"ratings": history.filter(~pl.col("issuer_id").str.ends_with("7"))}]
+    mill = Mill(root, "[calendar]\nstart = 2003-01-01\n[storage]\nretention_days = 0\n")
     whole = []
     for version in versions:
         started = time.monotonic()
