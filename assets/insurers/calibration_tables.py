@@ -1,6 +1,7 @@
 """What a calibration publishes. In a month without one, these tables are empty."""
 
-from assets.insurers.tables import COVARIATE, HORIZON, count, figure, probability
+from assets.core.columns import count, figure, probability
+from assets.insurers.tables import COVARIATE, HORIZON
 from warehouse.table import AS_OF, STATUS, Column, Table
 
 _RISK = Column("risk", "text", "The kind of exit", choices=("default", "other_exit"))
@@ -60,7 +61,7 @@ PD_CURVES = Table(
         figure("rho0", "The level at an infinite horizon; 0 except for the intercept"),
         figure("rho1", "The weight of L1"),
         figure("rho2", "The weight of L1 − exp(−u)"),
-        figure("decay_years", "The decay time d").but(unit="years"),
+        figure("decay_years", "The decay time d"),
     ),
     key=("as_of", "risk", "covariate"),
     partitioning="month",

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from assets.core.progress import Progress
+from assets.core.results import status
 from assets.core.step import Mapper
 from assets.insurers.months import end_of, month_number, month_of
 from models.insurer_pd import EquityDays, estimate_dtd, sector_share
@@ -67,20 +68,12 @@ def _estimated(rules: DtdSettings, rows: pl.DataFrame) -> pl.DataFrame:
         asset_volatility=found.asset_volatility,
         dtd=found.dtd,
     )
-    status = (
-        pl.when(pl.col("days") < rules.min_days)
-        .then(pl.lit("too_few_days"))
-        .when(default_point=0)
-        .then(pl.lit("no_liabilities"))
-        .when(pl.col("dtd").is_null())
-        .then(pl.lit("not_converged"))
-        .otherwise(pl.lit("ok"))
+    why = status(
+        too_few_days=pl.col("days") < rules.min_days,
+        no_liabilities=pl.col("default_point") == 0,
+        not_converged=pl.col("dtd").is_null(),
     )
-    return (
-        windows.join(figures.fill_nan(None), on="last", how="left")
-        .with_columns(status=status)
-        .drop("first", "last")
-    )
+    return windows.join(figures.fill_nan(None), on="last", how="left").with_columns(why).drop("first", "last")
 
 
 def _windows(days: pl.DataFrame) -> pl.DataFrame:

@@ -1,20 +1,8 @@
 """What scoring publishes: default probabilities, and what is derived from them."""
 
+from assets.core.columns import count, figure, probability
 from assets.insurers.feeds import COUNTRY, FIRM_ID
 from warehouse.table import AS_OF, STATUS, Column, Table
-
-
-def probability(name: str, description: str) -> Column:
-    return Column(name, "number", description, nullable=True, minimum=0, maximum=1)
-
-
-def figure(name: str, description: str) -> Column:
-    return Column(name, "number", description, nullable=True)
-
-
-def count(name: str, description: str) -> Column:
-    return Column(name, "integer", description, minimum=0)
-
 
 HORIZON = Column("horizon_months", "integer", "How many months ahead", unit="months", minimum=1)
 MONTH = Column("month", "date", "The month end that the row describes")
@@ -160,8 +148,8 @@ DISTANCE_TO_DEFAULT = Table(
         COUNTRY,
         count("days", "The daily values in the window"),
         figure("other_liabilities_share", "The share δ of other liabilities in the default point"),
-        figure("default_point", "The strike L of the call on the firm's assets").but(unit="amount"),
-        figure("asset_value", "The market value V of the firm's assets").but(unit="amount"),
+        figure("default_point", "The strike L of the call on the firm's assets", "amount"),
+        figure("asset_value", "The market value V of the firm's assets", "amount"),
         figure("asset_volatility", "The annual volatility σ of those assets"),
         figure("dtd", "The distance to default, log(V/L)/σ"),
         STATUS,

@@ -1,7 +1,8 @@
 """How well the model ranks and predicts, and summaries of the sample."""
 
+from assets.core.columns import count, figure, probability
 from assets.insurers.feeds import COUNTRY
-from assets.insurers.tables import CALIBRATION, COVARIATE, HORIZON, MONTH, count, figure, probability
+from assets.insurers.tables import CALIBRATION, COVARIATE, HORIZON, MONTH
 from warehouse.table import AS_OF, STATUS, Column, Table
 
 _SAMPLE = Column(
