@@ -1,12 +1,16 @@
 """The Dagster instance that a workspace keeps its runs in."""
 
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import dagster as dg
 import yaml
+from sqlalchemy.exc import DBAPIError
 
 from assets.core.workspace import Workspace
+from warehouse.errors import CreditmillError
 
 _CONFIGURATION = """\
 telemetry:
@@ -37,8 +41,15 @@ def dagster_home(workspace: Workspace) -> Path:
     return home
 
 
-def open_instance(workspace: Workspace) -> dg.DagsterInstance:
-    return _instance_in(dagster_home(workspace))
+@contextmanager
+def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
+    try:
+        with _instance_in(dagster_home(workspace)) as instance:
+            yield instance
+    except DBAPIError as error:
+        raise CreditmillError(
+            f"Dagster cannot use the workspace's .dagster; is the disk full? {error.orig}"
+        ) from None
 
 
 def _instance_in(home: Path) -> dg.DagsterInstance:

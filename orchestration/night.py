@@ -7,7 +7,6 @@ from typing import Any
 
 import dagster as dg
 import polars as pl
-from sqlalchemy.exc import DBAPIError
 
 from assets.core import registry
 from assets.core.dagster_assets import CONTRACT
@@ -150,21 +149,16 @@ class Night:
         """Run some of a job's assets, and return those that succeeded."""
         if not names:
             return set()
-        try:
-            result = self._definitions.resolve_job_def(job).execute_in_process(
-                instance=self._instance,
-                asset_selection=[dg.AssetKey(name) for name in names],
-                run_config={
-                    "ops": {name: {"config": config} for name in names},
-                    "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
-                },
-                tags={**tags, RUN_TAG: self.journal.run_id},
-                raise_on_error=False,
-            )
-        except DBAPIError as error:
-            raise CreditmillError(
-                f"Dagster could not write to the workspace's .dagster: {error.orig}"
-            ) from None
+        result = self._definitions.resolve_job_def(job).execute_in_process(
+            instance=self._instance,
+            asset_selection=[dg.AssetKey(name) for name in names],
+            run_config={
+                "ops": {name: {"config": config} for name in names},
+                "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
+            },
+            tags={**tags, RUN_TAG: self.journal.run_id},
+            raise_on_error=False,
+        )
         failures = result.get_step_failure_events()
         if any(_interrupted(event) for event in failures) or not (result.success or failures):
             raise CreditmillError(f"stopped during {job}; run the same command again to resume")

@@ -1,7 +1,7 @@
 """The commands that run the assets."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +11,7 @@ from assets.core.health import latest_partition
 from assets.core.progress import say
 from assets.core.workspace import Workspace
 from orchestration.cli.options import ForceOption, OnlyOption, WorkspaceOption, announced, date_option
+from warehouse.errors import CreditmillError
 
 if TYPE_CHECKING:
     from orchestration.night import Night
@@ -61,8 +62,14 @@ def night_of(
     """A run in the workspace's own Dagster instance. The command exits 1 if any part of it fails."""
     from orchestration.instance import open_instance
     from orchestration.night import Night
+    from orchestration.notice import send_failure_notice
 
-    with open_instance(workspace) as instance:
+    with ExitStack() as stack:
+        try:
+            instance = stack.enter_context(open_instance(workspace))
+        except (CreditmillError, OSError) as error:  # too early for the run to report it itself
+            send_failure_notice(workspace, "", f"the {command} as of {last}", [str(error)])
+            raise
         night = Night(workspace, instance, command, first, last, families)
         yield night
     if failures := night.journal.failures:

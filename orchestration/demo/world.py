@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 AS_OF = date(2003, 10, 7)  # the last day of Lando and Mortensen's sample
-FIRST_RUN = date(2003, 8, 29)  # the demo backfills from here: two month ends, and a history of days
+FIRST_RUN = date(2003, 8, 29)  # the demo backfills from here: three month ends, and forty days
 CALENDAR_START = date(1990, 1, 1)
 
 

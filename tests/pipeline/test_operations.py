@@ -2,8 +2,10 @@
 
 import json
 import re
+import resource
 import threading
 from datetime import date
+from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import dagster as dg
@@ -92,3 +94,15 @@ def test_a_missing_inbox_is_not_taken_for_an_empty_one(demo, demo_copy):
     done = demo_copy.cli("run", "--as-of", AS_OF, "--only", "ruin")
     assert (done.returncode, "inbox folder is missing" in done.stderr) == (1, True)
     assert demo_copy.contents() == demo.contents()
+
+
+def test_a_run_that_cannot_write_at_all_says_so_and_the_next_one_completes(mill, webhook):
+    url, notices = webhook
+    mill.append_settings(f"[alerts]\nwebhook_url = '{url}'\n").write(
+        ratings="issuer_id,agency,date,rating\n"
+    ).load()
+    no_room = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (1000, 1000))
+    done = mill.cli("run", "--only", "ratings", preexec_fn=no_room, env={"PYTHONDONTWRITEBYTECODE": "1"})
+    assert (done.returncode, "Traceback" in done.stderr, len(notices)) == (1, False, 1), done.stderr
+    assert "is the disk full?" in done.stderr
+    assert mill.cli("run", "--only", "ratings").returncode == 0
