@@ -5,6 +5,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -14,7 +15,7 @@ import duckdb
 import polars as pl
 from filelock import FileLock
 
-from warehouse.contract import validated
+from warehouse.contract import ContractError, validated
 from warehouse.dates import utc_now
 from warehouse.errors import CreditmillError
 from warehouse.store import catalogue, durable
@@ -84,15 +85,20 @@ class Store:
         self, parts: Sequence[Part] = (), records: Mapping[Table, pl.DataFrame] | None = None
     ) -> None:
         """Validate ``parts`` and make them and ``records`` live together, or change nothing."""
-        parts = _validated(parts)
+        parts = [Part(part.table, part.table.conform(part.rows), part.partition) for part in parts]
         files = FILES.frame([file_entry(part) for part in parts])
         written = [
             (part.rows, self.root / path) for part, path in zip(parts, files["path"], strict=True) if path
         ]
         try:
-            with self._writing():
-                for rows, target in written:
-                    durable.write_parquet(rows, target)
+            # No reader knows of the new files yet, so they can be written while they are checked.
+            with self._writing(), ThreadPoolExecutor(1) as meanwhile:
+                writes = [
+                    meanwhile.submit(durable.write_parquet, rows.clone(), target) for rows, target in written
+                ]
+                _validate(parts)
+                for write in writes:
+                    write.result()
             with self.editing() as (connection, now):
                 live = pl.DataFrame(connection.sql(catalogue.current(FILES)))
                 for table, rows in {FILES: _not_outdated(files, live), **(records or {})}.items():
@@ -100,7 +106,7 @@ class Store:
                         catalogue.upsert(connection, table, table.conform(rows), now)
                 touched = {part.table.name for part in parts}
                 self._relink(connection, [table for table in self.tables if table.name in touched])
-        except CreditmillError:
+        except (CreditmillError, ContractError):
             for _, target in written:
                 target.unlink(missing_ok=True)
             raise
@@ -171,12 +177,10 @@ def file_entry(part: Part) -> Mapping[str, object]:
     }
 
 
-def _validated(parts: Sequence[Part]) -> list[Part]:
-    """The parts conformed, with each table's dated partitions checked in one pass."""
-    conformed = [Part(part.table, part.table.conform(part.rows), part.partition) for part in parts]
-    for table in {part.table for part in conformed}:
-        validated(table, pl.concat([part.rows for part in conformed if part.table is table], how="diagonal"))
-    return conformed
+def _validate(parts: Sequence[Part]) -> None:
+    """Each table's partitions are checked in one pass."""
+    for table in dict.fromkeys(part.table for part in parts):
+        validated(table, pl.concat([part.rows for part in parts if part.table is table], how="diagonal"))
 
 
 def _not_outdated(files: pl.DataFrame, live: pl.DataFrame) -> pl.DataFrame:

@@ -40,6 +40,7 @@ def test_nothing_is_published_when_one_table_breaks_its_contract(store, bad):
     with pytest.raises(ContractError, match="credits"):
         store.publish([Part(DEBITS, rows(5), DAY), Part(CREDITS, bad, DAY)])
     assert amounts(store) == (1, 1)
+    assert len(list(store.root.rglob("*.parquet"))) == 2
 
 
 def test_an_open_reader_keeps_its_state_and_blocks_nobody(store):

@@ -80,8 +80,8 @@ def body_of(grid: Grid, header: tuple[int, list[str]], job: Job) -> Body:
 
 
 def _without_empty_rows(cells: pl.DataFrame) -> pl.DataFrame:
-    first = cells[:, 1]
-    if not (first.has_nulls() or str(first.min()) < "!" or "\xa0" in first):
+    first = pl.nth(1)
+    if not cells.select((first.is_null() | (first < "!") | (first == "\xa0")).any()).item():
         return cells
     return cells.filter(pl.any_horizontal(pl.exclude(ROW).str.contains(r"\S")))
 
