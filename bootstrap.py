@@ -57,7 +57,8 @@ def main() -> int:
     if command == "demo":
         return python("-m", "orchestration", "demo", *arguments)
     if command == "test":
-        return subprocess.call([str(PYTHON), "-m", "pytest", "--numprocesses", "2", *arguments], cwd=ROOT)
+        in_parallel = ("--numprocesses", "3", "--dist", "worksteal")  # one mostly waits for the scheduler
+        return subprocess.call([str(PYTHON), "-m", "pytest", *in_parallel, *arguments], cwd=ROOT)
     return 0
 
 

@@ -44,7 +44,7 @@ def served(mill):
 
 
 def test_a_backfill_from_the_browser_and_a_scheduled_night(tmp_path):
-    due = datetime.now(UTC) + timedelta(seconds=140)
+    due = datetime.now(UTC) + timedelta(seconds=180)
     settings = (
         "[calendar]\nstart = 2003-08-30\nend = 2003-09-30\n"
         f"[schedule]\ntime = {due:%H:%M}:00\nsettle_seconds = 1\n"

@@ -8,7 +8,7 @@ import fastexcel
 import polars as pl
 import pytest
 
-from tests.warehouse.store.ledger import DAY, DEBITS, opened, post, rows
+from tests.warehouse.store.ledger import DAY, DEBITS, opened, post, query, rows
 from warehouse.errors import UsageError
 from warehouse.export import export, workbook
 from warehouse.store import Part
@@ -45,11 +45,11 @@ def store(tmp_path):
 
 def test_a_database_stands_without_the_workspace(store, tmp_path):
     target = exported(store, tmp_path / "o'brien.duckdb")
+    counts = {view.name: query(store, f"SELECT count(*) FROM {view.name}") for view in analyst_views()}
     shutil.rmtree(store.root)
     with duckdb.connect(target, read_only=True) as copy:
         assert copy.execute("FROM debits").fetchall() == rows(1).rows() + rows(2, date(2020, 2, 1), 3).rows()
-        for view in analyst_views():
-            assert copy.execute(f"SELECT count(*) FROM {view.name}").fetchall() == [(0,)]
+        assert {name: copy.execute(f"SELECT count(*) FROM {name}").fetchall() for name in counts} == counts
         comment = copy.execute("SELECT comment FROM duckdb_tables() WHERE table_name = 'debits'").fetchall()
         assert comment == [("SIMULATED DATA. What went out.",)]
 
