@@ -11,6 +11,8 @@ from warehouse.table import Column, Table
 if TYPE_CHECKING:
     import pandera.polars as pa
 
+_MANY_ROWS = 50_000
+
 
 class ContractError(Exception):
     """A computed table breaks its own declaration, so it is not published."""
@@ -33,12 +35,26 @@ def value_checks(column: Column) -> Iterator[tuple[str, pl.Expr]]:
 
 def repeated(frame: pl.DataFrame, key: Sequence[str]) -> pl.Series:
     """Which rows share their key with another. Hashes clear most rows far faster than the keys would."""
+    none = pl.repeat(False, frame.height, eager=True)
+    # Large files mostly come sorted, by id or by date, and a strict order leaves no room for repeats.
+    if frame.height > _MANY_ROWS and (_ascending(frame, key) or _ascending(frame, key[::-1])):
+        return none
     hashes = frame.select(key).hash_rows()
     if hashes.n_unique() == frame.height:
-        return pl.repeat(False, frame.height, eager=True)
+        return none
     suspects = hashes.is_duplicated()
     places = suspects.arg_true()
     return suspects.scatter(places, frame.select(key)[places].is_duplicated())
+
+
+def _ascending(frame: pl.DataFrame, key: Sequence[str]) -> bool:
+    """Whether each row's key is above the one before. The first rows settle most frames that are not."""
+    above = pl.lit(False)
+    for name in reversed(key):
+        value, before = pl.col(name), pl.col(name).shift()
+        above = (value > before) | ((value == before) & above)
+    ordered = above.fill_null(False).slice(1).all()
+    return all(rows.lazy().select(ordered).collect().item() for rows in (frame.head(_MANY_ROWS), frame))
 
 
 def _holds(test: pl.Expr, data: Any) -> pl.LazyFrame:

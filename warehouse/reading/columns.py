@@ -36,7 +36,8 @@ def typed(
     """The cells with each of ``columns`` in its type; null where one is missing or could not be read."""
     frame = cells.frame
     numeric = [column for column in columns if column.kind in ("number", "integer")]
-    plain = frame.select(pl.col(column.name).cast(pl.Float64, strict=False) for column in numeric).to_dict()
+    casts = [pl.col(column.name).cast(pl.Float64, strict=False) for column in numeric]
+    plain = frame.lazy().select(casts).collect().to_dict()  # a lazy query uses every core
     odd = {
         name: frame[name].filter(numbers.is_null()).drop_nulls().unique() for name, numbers in plain.items()
     }
