@@ -6,7 +6,6 @@ from datetime import date
 from typing import Any
 
 import dagster as dg
-import polars as pl
 
 from assets.core import registry
 from assets.core.dagster_assets import CONTRACT
@@ -23,7 +22,6 @@ from warehouse.dates import days_between, latest_month_end, month_ends_between
 from warehouse.errors import CreditmillError, UsageError
 from warehouse.loading.inbox import feed_files, inbox_warnings
 from warehouse.settings import Settings
-from warehouse.store.records import LOADS
 from warehouse.store.retention import collect
 
 
@@ -98,8 +96,7 @@ class Night:
             self.journal.remark(f"warning: {warning}")
         if self._families:
             names = [name for name in names if any(name in step.feeds for step in self._steps)]
-        loads = self._workspace.store.snapshot().records(LOADS)
-        seen = set(loads.filter(pl.col("status") != "removed")["feed"])
+        seen = set(self._workspace.store.snapshot().loads("loaded", "rejected")["feed"])
         in_use = {name for name in names if name in seen or feed_files(root, name)}
         # An empty feed is materialised once, or the UI would warn of it before every backfill.
         latest = self._instance.get_latest_materialization_events([dg.AssetKey(name) for name in names])

@@ -44,9 +44,9 @@ def nightly() -> None:
     run_night()
 
 
-def nightly_request(as_of: date, command: str, run_key: str | None = None) -> dg.RunRequest:
+def nightly_request(as_of: date, command: str) -> dg.RunRequest:
     config = NightlyConfig(as_of=str(as_of), command=command)
-    return dg.RunRequest(run_key=run_key, run_config=dg.RunConfig(ops={run_night.name: config}))
+    return dg.RunRequest(run_config=dg.RunConfig(ops={run_night.name: config}))
 
 
 def scheduled_day(workspace: Workspace, started_on: date | None) -> date:

@@ -1,9 +1,9 @@
 """How the warehouse stands: its last run, its feeds, its warnings and its stale partitions."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -97,18 +97,19 @@ def health_once_loaded(workspace: Workspace) -> tuple[Health, list[str]]:
 def stale_partitions(step: Step, snapshot: Snapshot, workspace: Workspace) -> list[date]:
     """The published partitions whose inputs, settings or model version have since changed."""
     settings = workspace.settings
-    inputs = Inputs(step, snapshot, settings)
-    return [
-        day
-        for day, fingerprint in sorted(published_fingerprints(step, snapshot).items())
-        if settings.calendar.start <= day <= settings.last_day()
-        and inputs.basis(day).fingerprint != fingerprint
-    ]
+    first, last = settings.calendar.start, settings.last_day()
+    days = sorted(day for day in published_fingerprints(step, snapshot) if first <= day <= last)
+    return list(_outdated(step, snapshot, settings, days))
 
 
 def is_current(step: Step, snapshot: Snapshot, settings: Settings, days: Sequence[date]) -> bool:
+    return not any(_outdated(step, snapshot, settings, days))
+
+
+def _outdated(step: Step, snapshot: Snapshot, settings: Settings, days: Sequence[date]) -> Iterator[date]:
+    """Those of the days that are unpublished or stale. An unpublished one needs no hashing."""
     published, inputs = published_fingerprints(step, snapshot), Inputs(step, snapshot, settings)
-    return all(day in published and published[day] == inputs.basis(day).fingerprint for day in days)
+    return (day for day in days if day not in published or published[day] != inputs.basis(day).fingerprint)
 
 
 def latest_partition(workspace: Workspace) -> date | None:
@@ -119,7 +120,7 @@ def spans(days: Sequence[date], *, daily: bool) -> list[list[date]]:
     """Sorted partitions, in runs without a gap."""
     runs: list[list[date]] = []
     for day in days:
-        following = runs and date.fromordinal(runs[-1][-1].toordinal() + 1)
+        following = runs and runs[-1][-1] + timedelta(days=1)
         if following and day == (following if daily else month_end(following)):
             runs[-1].append(day)
         else:

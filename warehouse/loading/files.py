@@ -15,7 +15,6 @@ from warehouse.reading.file import Reading, file_bytes, job_for, read_bytes, unr
 from warehouse.reading.job import Job, Unreadable
 from warehouse.settings import Settings
 from warehouse.store import Snapshot
-from warehouse.store.records import LOADS
 from warehouse.version import PRODUCT_VERSION
 
 # Ends the read_with of a file that broke a rule of the whole feed, which other files or feeds may mend.
@@ -105,7 +104,7 @@ class Folder:
 
     @classmethod
     def looked_at(cls, snapshot: Snapshot, feed: Feed, settings: Settings) -> Self:
-        known = snapshot.records(LOADS).filter(pl.col("status") != "removed", feed=feed.name)
+        known = snapshot.loads("loaded", "rejected").filter(feed=feed.name)
         before = {record["file"]: record for record in known.to_dicts()}
         declared = (feed.columns, feed.key, [(rule.column, rule.reason) for rule in feed.rules])
         common = settings.reading.model_dump(exclude={"sources", "tolerated_share"})

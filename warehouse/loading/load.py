@@ -49,7 +49,7 @@ def load_feed(store: Store, feed: Feed, settings: Settings, run_id: str) -> Load
     return Load(
         files=len(files),
         files_read=sum(file.reading is not None for file in files),
-        rows=rebuilt[0] if rebuilt else int(snapshot.files(feed)["row_count"].sum()),
+        rows=rebuilt[0] if rebuilt else snapshot.row_count(feed),
         changed=bool(rebuilt),
         problems=tuple(problems),
         notes=(*notes, *_warnings(files)),

@@ -52,8 +52,8 @@ class Snapshot:
             raise CreditmillError(f"a data file of {table.name} is gone; restore it: {error}") from None
         return pl.concat([table.empty().select(wanted), *frames], how="diagonal")
 
-    def loads(self, status: str) -> pl.DataFrame:
-        return self.records(LOADS).filter(pl.col("status") == status).sort("feed", "file")
+    def loads(self, *statuses: str) -> pl.DataFrame:
+        return self.records(LOADS).filter(pl.col("status").is_in(statuses)).sort("feed", "file")
 
     def present_feeds(self) -> frozenset[str]:
         """The feeds that have a loaded file, even one with only its header."""
