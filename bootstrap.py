@@ -2,6 +2,7 @@
 
 python3 bootstrap.py demo [DIR]         install, and run the demo
 python3 bootstrap.py test [ARGUMENTS]   install with the test tools, and run pytest
+python3 bootstrap.py quick              the same, for the tests that take under two minutes
 python3 bootstrap.py install [--dev]    only install
 """
 
@@ -13,6 +14,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / "bin" / "python"
+QUICK_TESTS = (
+    "tests/models",
+    "tests/papers",
+    "tests/peers",
+    "tests/warehouse/reading",
+    "tests/orchestration/test_definitions.py",
+    "tests/test_docs.py",
+    "tests/test_layers.py",
+)
 
 
 def python(*arguments: object) -> int:
@@ -50,13 +60,15 @@ def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("creditmill needs Python 3.11 or later.")
     command, *arguments = sys.argv[1:] or [""]
-    if command not in ("demo", "test", "install"):
+    if command not in ("demo", "test", "quick", "install"):
         print(__doc__, file=sys.stderr)
         return 2
-    install(dev=command == "test" or arguments == ["--dev"])
+    install(dev=command in ("test", "quick") or arguments == ["--dev"])
     if command == "demo":
         return python("-m", "orchestration", "demo", *arguments)
-    if command == "test":
+    if command == "quick":
+        arguments += QUICK_TESTS
+    if command in ("test", "quick"):
         in_parallel = ("--numprocesses", "3", "--dist", "worksteal")  # one mostly waits for the scheduler
         return subprocess.call([str(PYTHON), "-m", "pytest", *in_parallel, *arguments], cwd=ROOT)
     return 0

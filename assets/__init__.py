@@ -1,1 +1,13 @@
-"""One sub-package per subject: its tables, its transforms and its thin assets."""
+"""A folder for each subject, and the machinery that they share. ``core/registry.py`` finds what they hold."""
+
+# In the order of the report, the settings file and the demo.
+SUBJECTS = (
+    "overview",
+    "insurers",
+    "step_up",
+    "mortality",
+    "repayment",
+    "ruin",
+    "ratings",
+    "bonds",
+)

@@ -15,13 +15,13 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from assets.insurers.demo import insurer_feeds, month_zero
 from assets.insurers.months import last_day
 from benchmarks.insurer_pd_sample import FIRST_YEAR, Simulated, simulated
 from benchmarks.measure import Usage, creditmill, print_results, seconds
 from models.insurer_pd import Fit, Floats, Options, Risk, SmcOptions, calibrate
 from models.insurer_pd.panel import DT
 from models.insurer_pd.simulate import Insurers, simulate_insurers
-from orchestration.demo.insurers import insurer_feeds, month_zero
 
 Rows = Iterator[tuple[str, str, str, bool | None]]
 

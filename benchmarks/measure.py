@@ -24,12 +24,12 @@ class Usage:
     gigabytes: float
 
 
-def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+def seconds(context: Callable[[], object], repeats: int = 1) -> float:
     """The shortest of some runs, by the wall clock."""
     times = []
     for _ in range(repeats):
         started = time.perf_counter()
-        work()
+        context()
         times.append(time.perf_counter() - started)
     return min(times)
 

@@ -15,12 +15,12 @@ from lifelines.exceptions import StatisticalWarning
 from assets.bonds.feeds import BOND_EVENTS, BONDS
 from assets.mortality.lives import par_slices
 from assets.mortality.rates import Cohorts
+from assets.mortality.settings import MortalitySettings
+from assets.ratings.scales import LETTERS
 from benchmarks.measure import creditmill, print_results, seconds
 from models.mortality import Fate, Lives, life_table, mortality_intervals
 from models.mortality.simulate import interval_coverage, simulate_bonds
 from warehouse.dates import month_ends_between
-from warehouse.scales import LETTERS
-from warehouse.settings.mortality import MortalitySettings
 
 START, AS_OF = date(1990, 1, 1), date(2019, 12, 31)
 YEARS = 30

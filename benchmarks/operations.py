@@ -15,13 +15,19 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from assets.bonds import demo as bonds
 from assets.core import registry
+from assets.core.demo_world import AS_OF, Sample
 from assets.core.workspace import open_workspace
+from assets.insurers import demo as insurers
+from assets.mortality import demo as mortality
+from assets.ratings import demo as ratings
+from assets.repayment import demo as repayment
+from assets.ruin import demo as ruin
+from assets.step_up import demo as step_up
 from benchmarks.measure import creditmill, print_results, seconds
 from models.insurer_pd.simulate import simulate_insurers
-from orchestration.demo import bonds, insurers, ratings, ruin, step_up
 from orchestration.demo.build import write_samples
-from orchestration.demo.world import AS_OF, Sample
 from warehouse.dates import days_between
 from warehouse.store import Part
 from warehouse.store.records import PARTITIONS
@@ -40,6 +46,8 @@ def _workspace(folder: Path, firms: int) -> Path:
         "bonds": bonds.sample(),
         "ratings": ratings.sample(),
         "ruin": ruin.sample(),
+        "mortality": mortality.sample(),
+        "repayment": repayment.sample(),
     }
     write_samples(folder, samples)
     return folder

@@ -51,10 +51,10 @@ def workspace_for(prices: pl.DataFrame, root: Path) -> Path:
     return root
 
 
-def timed(work: Callable[[], object]) -> tuple[float, float]:
+def timed(context: Callable[[], object]) -> tuple[float, float]:
     """Seconds by the clock, and of CPU."""
     started = time.process_time()
-    return seconds(work), time.process_time() - started
+    return seconds(context), time.process_time() - started
 
 
 def one_large_file(folder: Path, rows: int) -> list[Row]:

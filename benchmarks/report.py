@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from assets.core import registry
+from assets.core.demo_world import AS_OF
 from assets.core.health import health
 from assets.core.workspace import Workspace, open_workspace
 from assets.insurers.feeds import INSURER_EVENTS, INSURER_FINANCIALS, INSURERS
@@ -21,7 +22,6 @@ from assets.report.previews import previews
 from assets.report.write import write_report
 from assets.step_up.tables import STEP_UP_ROBUSTNESS, STEP_UP_SPREAD_CURVES, STEP_UP_VALUES
 from benchmarks.measure import creditmill, print_results, seconds
-from orchestration.demo.world import AS_OF
 from warehouse.dates import latest_month_end, month_ends_between
 from warehouse.store import Part
 from warehouse.store.records import PARTITIONS

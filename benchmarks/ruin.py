@@ -15,13 +15,14 @@ import polars as pl
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.arima.model import ARIMA
 
-from assets.core.step import Work
+from assets.core.settings import AllSettings
+from assets.core.step import StepContext
 from assets.ruin.assets import ruin_risk
 from assets.ruin.feeds import CUSTOMER_BILLS, FIRM_QUARTERS
+from assets.ruin.settings import RuinSettings
 from benchmarks.measure import creditmill, print_results, seconds
 from models.ruin import fit_earnings
 from models.ruin.simulate import Business, simulate_reports
-from warehouse.settings import Settings
 
 AS_OF = date(2020, 2, 29)
 _QUARTER_ENDS = pl.date_range(date(2010, 3, 1), date(2019, 12, 1), "3mo", eager=True).dt.month_end()
@@ -78,18 +79,18 @@ def main() -> None:
     options = parser.parse_args()
     firms, sampled = (500, 50) if options.quick else (2000, 400)
     sampled = firms if options.all else sampled
-    rng, settings = np.random.default_rng(1976), Settings()
+    rng, settings = np.random.default_rng(1976), AllSettings()
     rows = _firm_quarters(rng, firms)
 
     frames = {
         FIRM_QUARTERS.name: FIRM_QUARTERS.conform(rows.with_columns(source_file=pl.lit(""), source_row=0)),
         CUSTOMER_BILLS.name: CUSTOMER_BILLS.empty(),
     }
-    ours = seconds(lambda: ruin_risk.compute(Work((AS_OF,), settings, frozenset(frames), frames)))
+    ours = seconds(lambda: ruin_risk.compute(StepContext((AS_OF,), settings, frozenset(frames), frames)))
 
     sample = rng.choice(firms, sampled, replace=False)
     sales, ebit = (rows[name].to_numpy().reshape(firms, -1)[sample] for name in ("sales", "ebit"))
-    fit = fit_earnings(sales, ebit, settings.ruin)
+    fit = fit_earnings(sales, ebit, settings[RuinSettings])
     both = (fit.variable_profit, fit.ebit)
     series = np.vstack([one.trend.residuals for one in both])
     orders = np.vstack([np.column_stack([one.arma.ar_order, one.arma.ma_order]) for one in both])

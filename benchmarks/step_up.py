@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from assets.core.demo_world import AS_OF
 from assets.core.runner import run_step
 from assets.step_up.assets import step_up_robustness, step_up_values
+from assets.step_up.demo import context_on, simulated_prices, telecom_market
+from assets.step_up.settings import StepUpSettings
 from assets.step_up.study import Study, specification
 from benchmarks.measure import creditmill, print_results, seconds
 from benchmarks.step_up_plain import plain_values
 from models.step_up import Valuation
-from orchestration.demo.step_up import simulated_prices, telecom_market, work_on
-from orchestration.demo.world import AS_OF
 from tests.support import Mill
 from warehouse.dates import days_between
-from warehouse.settings.step_up import StepUpSettings
 
 _PAPER_START = date(2001, 3, 7)
 Feeds = dict[str, pl.DataFrame]
@@ -68,7 +68,7 @@ def _against_plain(feeds: Feeds, books: int) -> list[Row]:
     days = feeds["bond_prices"]["date"].unique().sort()
     days = days.gather(np.linspace(0, len(days) - 1, min(books // 2, len(days))).astype(int))
     settings = StepUpSettings()
-    chosen, chunks = specification(settings), Study.of(work_on(feeds, days, settings)).chunks()
+    chosen, chunks = specification(settings), Study.of(context_on(feeds, days, settings)).chunks()
     markets = [chunk.market for chunk in chunks]
     ours: list[np.ndarray] = []
     plain: list[np.ndarray] = []
@@ -104,8 +104,8 @@ def _whole_sample(mill: Mill, telecoms: Feeds) -> Row:
 
 def _one_day(mill: Mill, feeds: Feeds) -> list[Row]:
     """The family's own work, from frames in memory to its tables; then the command, from the files."""
-    work = work_on(feeds, pl.Series([AS_OF]), StepUpSettings())
-    base, twelve = (seconds(partial(step.compute, work)) for step in (step_up_values, step_up_robustness))
+    context = context_on(feeds, pl.Series([AS_OF]), StepUpSettings())
+    base, twelve = (seconds(partial(step.compute, context)) for step in (step_up_values, step_up_robustness))
     root = mill.write(**feeds).root
     usage = creditmill("run", "--only", "step-up", "--as-of", AS_OF, "--workspace", root)
     _check_valued(mill)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from assets.core import registry
+from assets.core.settings import AllSettings
 from warehouse.contract import value_checks
 from warehouse.feed import SOURCE, Feed
 from warehouse.loading import LOAD_TABLES
@@ -90,7 +91,7 @@ def _settings() -> Iterator[str]:
         "Settings stand in the workspace's `creditmill.toml`. An unknown key is an error.\n"
         "Changing a model's setting makes its published partitions [stale](operations.md#restatements)."
     )
-    for group in groups():
+    for group in groups(AllSettings):
         yield f"## `{group.header}`"
         yield group.description + " There may be any number of these." * group.repeated
         rows = [

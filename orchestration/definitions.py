@@ -2,6 +2,7 @@
 
 import dagster as dg
 
+from assets.core.lineage import table_and_view_specs
 from assets.core.workspace import open_workspace
 from orchestration.jobs import asset_definitions
 from orchestration.nightly import nightly
@@ -11,9 +12,10 @@ from orchestration.triggers import failure_sensor, inbox_sensor, nightly_schedul
 @dg.definitions
 def defs() -> dg.Definitions:
     workspace = open_workspace()
-    unattended = dg.Definitions(
+    for_the_service = dg.Definitions(
+        assets=table_and_view_specs(workspace),
         jobs=[nightly],
         schedules=[nightly_schedule(workspace)],
         sensors=[inbox_sensor(workspace), failure_sensor(workspace)],
     )
-    return dg.Definitions.merge(asset_definitions(workspace), unattended)
+    return dg.Definitions.merge(asset_definitions(workspace), for_the_service)

@@ -9,7 +9,7 @@ import polars as pl
 from assets.core.resources import WorkspaceResource
 from assets.core.workspace import Workspace
 from orchestration.arrivals import inbox_state
-from orchestration.night import Night
+from orchestration.pipeline import Pipeline
 from warehouse.dates import days_between
 from warehouse.store.records import RUNS
 
@@ -33,10 +33,10 @@ def run_night(context: dg.OpExecutionContext, config: NightlyConfig, workspace: 
         first = min(first_missed_night(opened, as_of), due if config.command == "sensor" else as_of)
         first = date.fromisoformat(config.first_day) if config.first_day else first
         _wait_for_copies(opened, context)
-        night = Night(opened, context.instance, config.command, first, as_of)
-        night.run()
-        if night.journal.failures:
-            raise dg.Failure("\n".join(night.journal.failures), allow_retries=False)
+        pipeline = Pipeline(opened, context.instance, config.command, first, as_of)
+        pipeline.run()
+        if pipeline.journal.failures:
+            raise dg.Failure("\n".join(pipeline.journal.failures), allow_retries=False)
 
 
 @dg.job(description="The nightly run.", executor_def=dg.in_process_executor)

@@ -5,9 +5,9 @@ import dagster as dg
 from assets.core.workspace import Workspace, open_workspace
 from orchestration.arrivals import inbox_state
 from orchestration.journal import RUN_TAG
-from orchestration.night import failure_message
 from orchestration.nightly import nightly, nightly_request, scheduled_day
 from orchestration.notice import send_failure_notice
+from orchestration.pipeline import failure_message
 
 
 def nightly_schedule(workspace: Workspace) -> dg.ScheduleDefinition:

@@ -1,12 +1,14 @@
 """A feed: a table that users supply as files, with the rules its rows must keep."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 import polars as pl
 
 from warehouse.settings import Settings
 from warehouse.table import Column, Table
+from warehouse.vocabulary import Vocabulary
 
 SOURCE_FILE = Column("source_file", "text", "The file that the record came from, under the feed's folder")
 SOURCE_ROW = Column("source_row", "integer", "Its row in that file, as a spreadsheet counts rows")
@@ -47,11 +49,18 @@ def reference(column: str, feed: str) -> FeedRule:
 
 @dataclass(frozen=True, eq=False)
 class Feed(Table):
-    """Every file in ``inbox/<name>/``. ``dated_by`` is the column that says how fresh the feed is."""
+    """Every file in ``inbox/<name>/``.
+
+    ``dated_by`` is the column that says how fresh the feed is, and ``max_age_days`` the default limit of
+    that warning. ``layout`` is a ``warehouse.reading.layout.Layout``, for files that are no plain table.
+    """
 
     _: KW_ONLY
     rules: tuple[RowRule | FeedRule, ...] = ()
     dated_by: str | None = None
+    max_age_days: int | None = None
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
+    layout: Any = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", (*self.own_columns, *SOURCE))

@@ -1,7 +1,7 @@
 """The one declaration of a table, from which its contract, comments, metadata and dictionary derive."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal, Self
 
 import polars as pl
@@ -14,8 +14,7 @@ Kind = Literal[
     "date",
     "loose_date",  # a day, a month (read as the 15th) or a year (read as 1 July)
     "timestamp",
-    "rating",
-    "agency",
+    "symbol",  # text that only the feed's layout can read, as its meaning depends on other cells
     "country",
     "currency",
 ]
@@ -73,7 +72,10 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A published table. ``extra`` describes further numeric columns, whose names the user chooses."""
+    """A published table. ``extra`` describes further numeric columns, whose names the user chooses.
+
+    ``jumps`` has the columns whose moves between partitions are watched, each with its default limit.
+    """
 
     name: str
     description: str
@@ -82,6 +84,7 @@ class Table:
     key: tuple[str, ...]
     partitioning: Partitioning = "none"
     extra: str = ""
+    jumps: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(set(self.names)) != len(self.names) or not set(self.key) <= set(self.names):

@@ -3,13 +3,14 @@
 import polars as pl
 
 from assets.bonds.feeds import BOND_PRICES, BONDS
-from assets.core.alerts import Alert, Evidence, listed
+from assets.bonds.settings import PriceAlertSettings
+from assets.core.alerts import Alert, AlertContext, listed
 
 
-def _stale_prices(evidence: Evidence) -> str | None:
+def _stale_prices(context: AlertContext) -> str | None:
     """Trading days are the days on which any bond has a price, so holidays raise no warning."""
-    limit, as_of = evidence.settings.alerts.stale_price_days, evidence.days[-1]
-    prices = evidence.after.read(BOND_PRICES, columns=["bond_id", "date", "clean_price"])
+    limit, as_of = context.settings[PriceAlertSettings].stale_price_days, context.days[-1]
+    prices = context.after.read(BOND_PRICES, columns=["bond_id", "date", "clean_price"])
     days = prices["date"].filter(prices["date"] <= as_of).unique().sort()
     if len(days) <= limit:
         return None
@@ -20,7 +21,7 @@ def _stale_prices(evidence: Evidence) -> str | None:
         recent.group_by("bond_id")
         .agg(pl.col("date").filter(moved).max())
         .filter(pl.col("date") < days[-limit])
-        .join(evidence.after.read(BONDS).filter(pl.col("maturity_date") > as_of), on="bond_id", how="semi")
+        .join(context.after.read(BONDS).filter(pl.col("maturity_date") > as_of), on="bond_id", how="semi")
     )
     return listed([f"{bond} has had no new price since {day}" for bond, day in stale.sort("bond_id").rows()])
 

@@ -1,6 +1,6 @@
 """The original rating, as the results on bond performance show it."""
 
-from warehouse.scales import LETTERS
+from assets.ratings.scales import LETTERS
 from warehouse.table import Column
 
 UNRATED = "NR"

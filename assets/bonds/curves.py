@@ -1,6 +1,5 @@
 """From the two curve feeds to the government curve in force for a currency on a day."""
 
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -10,15 +9,6 @@ from numpy.typing import ArrayLike
 from assets.bonds.series import latest_rows
 from models.fixed_income import COMPOUNDING, Curves, ParCurves, SvenssonCurves, ZeroCurves
 from models.fixed_income.arrays import Integers, ragged
-
-
-@dataclass(frozen=True)
-class DatedCurve:
-    """One curve, its date, and its kind: zero, par or svensson."""
-
-    curve: Curves
-    date: date
-    kind: str
 
 
 class GovernmentCurves:
@@ -39,13 +29,11 @@ class GovernmentCurves:
             ["currency", "date"], keep="first", maintain_order=True
         )
 
-    def latest(self, currency: str, day: date, within_days: int) -> DatedCurve | None:
+    def latest(self, currency: str, day: date, within_days: int) -> Curves | None:
         """The curve in force, or None if there is none at most ``within_days`` old."""
         age = (day - pl.col("date")).dt.total_days()
         found = self._index.filter(age.is_between(0, within_days), currency=currency).top_k(1, by="date")
-        if found.is_empty():
-            return None
-        return DatedCurve(self._curves(found), found["date"].item(), found["kind"].item())
+        return None if found.is_empty() else self._curves(found)
 
     def par_yields(
         self, currencies: pl.Series, days: pl.Series, years: ArrayLike, within_days: int

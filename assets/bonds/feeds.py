@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from assets.bonds.layouts import SERIES_LAYOUT, SVENSSON_LAYOUT, YIELD_CURVE_LAYOUT
 from assets.bonds.ledger import EVENTS, LEDGER_RULES
 from assets.bonds.rules import (
     FIRST_COUPON_ON_SCHEDULE,
@@ -10,13 +11,15 @@ from assets.bonds.rules import (
     SVENSSON_RATES_IN_RANGE,
     YIELD_CURVE_RULES,
 )
+from assets.bonds.vocabulary import CURVE_VOCABULARY, VOCABULARY
 from assets.ratings.feeds import ISSUER_ID, ISSUER_NAME
+from assets.ratings.layouts import WITH_RATINGS
+from models.fixed_income import DAY_COUNTS
 from warehouse.feed import Feed, RowRule, reference
 from warehouse.table import Column
 
 BOND_ID = Column("bond_id", "text", "The bond's id")
 CURRENCY = Column("currency", "currency", "The currency, as its ISO three-letter code")
-DAY_COUNTS = ("ACT/ACT ICMA", "30/360", "30E/360", "ACT/365F", "ACT/360")
 _CURVE_DATE = Column("date", "date", "The day of the curve")
 _COMPOUNDING = Column(
     "compounding",
@@ -59,7 +62,7 @@ BONDS = Feed(
             maximum=30,
         ),
         Column("amount", "number", "Par issued", unit="amount", nullable=True, above=0),
-        Column("original_rating", "rating", "The rating at issue, on any agency's scale", nullable=True),
+        Column("original_rating", "symbol", "The rating at issue, on any agency's scale", nullable=True),
         Column("sector", "text", "The issuer's sector", nullable=True),
         Column("seniority", "text", "The bond's priority", nullable=True),
         Column(
@@ -96,6 +99,8 @@ BONDS = Feed(
         ),
         FIRST_COUPON_ON_SCHEDULE,
     ),
+    vocabulary=VOCABULARY,
+    layout=WITH_RATINGS,
 )
 
 BOND_PRICES = Feed(
@@ -125,6 +130,8 @@ BOND_PRICES = Feed(
     key=("bond_id", "date"),
     rules=(reference("bond_id", "bonds"),),
     dated_by="date",
+    max_age_days=5,
+    vocabulary=VOCABULARY,
 )
 
 BOND_EVENTS = Feed(
@@ -147,6 +154,7 @@ BOND_EVENTS = Feed(
     ),
     key=("bond_id", "date", "event"),
     rules=(reference("bond_id", "bonds"), *LEDGER_RULES),
+    vocabulary=VOCABULARY,
 )
 
 YIELD_CURVES = Feed(
@@ -176,6 +184,9 @@ YIELD_CURVES = Feed(
     key=("currency", "date", "tenor_years"),
     rules=YIELD_CURVE_RULES,
     dated_by="date",
+    max_age_days=5,
+    vocabulary=CURVE_VOCABULARY,
+    layout=YIELD_CURVE_LAYOUT,
 )
 
 SVENSSON_CURVES = Feed(
@@ -191,6 +202,9 @@ SVENSSON_CURVES = Feed(
     key=("currency", "date"),
     rules=(SVENSSON_RATES_IN_RANGE,),
     dated_by="date",
+    max_age_days=5,
+    vocabulary=VOCABULARY,
+    layout=SVENSSON_LAYOUT,
 )
 
 MARKET_SERIES = Feed(
@@ -203,4 +217,7 @@ MARKET_SERIES = Feed(
     ),
     key=("series", "date"),
     dated_by="date",
+    max_age_days=125,
+    vocabulary=VOCABULARY,
+    layout=SERIES_LAYOUT,
 )

@@ -4,8 +4,8 @@ import polars as pl
 
 from assets.bonds.columns import UNRATED
 from assets.bonds.curves import GovernmentCurves
+from assets.ratings.scales import LETTERS, letter, notch
 from models.fixed_income import convert_rate
-from warehouse.scales import LETTERS, letter, notch
 
 UNCLASSIFIED = "unclassified"
 ORIGINAL_LETTER = letter(notch(pl.col("original_rating")))

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
+from assets.bonds.settings import EventSettings
 from warehouse.feed import FeedRule
 from warehouse.settings import Settings
 
@@ -84,7 +85,7 @@ def _replayed(events: pl.DataFrame, bonds: pl.DataFrame) -> pl.DataFrame:
 
 
 def _after_maturity(settings: Settings) -> pl.Expr:
-    grace = timedelta(days=settings.mortality.default_grace_days)
+    grace = timedelta(days=settings[EventSettings].default_grace_days)
     may_be_late = pl.col("event").is_in(["default", "maturity"])
     return pl.col("date") > pl.when(may_be_late).then(pl.col("maturity_date") + grace).otherwise(
         "maturity_date"

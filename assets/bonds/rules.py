@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from assets.bonds.curves import fitted_curves, tabulated_curves
 from warehouse.feed import FeedRule, RowRule
 from warehouse.settings import Settings
 
@@ -41,8 +42,6 @@ def _same_throughout(column: str) -> FeedRule:
 
 def _beyond_bootstrap(rows: pl.DataFrame, _: Mapping[str, pl.DataFrame], __: Settings) -> pl.DataFrame:
     """The first tenor of each par curve at which no positive discount factor prices its bond at par."""
-    from assets.bonds.curves import tabulated_curves  # declaring a feed must not load the models
-
     points = rows.filter(pl.col("kind").eq("par").all().over(_CURVE)).sort(*_CURVE, "tenor_years")
     if points.is_empty():
         return points
@@ -63,8 +62,6 @@ YIELD_CURVE_RULES = (
 
 
 def _implausible_svensson(rows: pl.DataFrame, _: Mapping[str, pl.DataFrame], __: Settings) -> pl.DataFrame:
-    from assets.bonds.curves import fitted_curves
-
     rates = 100 * fitted_curves(rows).quoted_rate(np.array([[1], [2], [5], [10]]), np.arange(rows.height))
     return rows.filter(np.asarray(((rates < LOWEST_RATE_PCT) | (rates > HIGHEST_RATE_PCT)).any(axis=0)))
 

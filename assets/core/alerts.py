@@ -17,7 +17,7 @@ _FEW_ROWS = 20  # below this, a change in the number of rows says nothing
 
 
 @dataclass(frozen=True)
-class Evidence:
+class AlertContext:
     """The warehouse before and after an asset ran, and the dates it ran for."""
 
     before: Snapshot
@@ -33,7 +33,7 @@ class Alert:
     asset: str
     name: str
     description: str
-    find: Callable[[Evidence], str | None]
+    find: Callable[[AlertContext], str | None]
 
 
 def feed_alerts(feed: Feed) -> list[Alert]:
@@ -64,9 +64,9 @@ def _sharp(before: int, after: int, settings: Settings) -> bool:
     return before >= _FEW_ROWS and abs(after - before) > settings.alerts.row_count_change * before
 
 
-def _feed_size(feed: Feed, evidence: Evidence) -> str | None:
-    before, after = evidence.before.row_count(feed), evidence.after.row_count(feed)
-    return f"went from {before:,} rows to {after:,}" if _sharp(before, after, evidence.settings) else None
+def _feed_size(feed: Feed, context: AlertContext) -> str | None:
+    before, after = context.before.row_count(feed), context.after.row_count(feed)
+    return f"went from {before:,} rows to {after:,}" if _sharp(before, after, context.settings) else None
 
 
 def newest_date(feed: Feed, snapshot: Snapshot, until: date = date.max) -> date | None:
@@ -76,45 +76,45 @@ def newest_date(feed: Feed, snapshot: Snapshot, until: date = date.max) -> date 
     return snapshot.read(feed, columns=[feed.dated_by]).select(dated.filter(dated <= until).max()).item()
 
 
-def _freshness(feed: Feed, evidence: Evidence) -> str | None:
-    limit, as_of = evidence.settings.alerts.max_age_days.get(feed.name), evidence.days[-1]
-    if limit is None or feed.name not in evidence.after.present_feeds():
+def _freshness(feed: Feed, context: AlertContext) -> str | None:
+    limit, as_of = context.settings.alerts.max_age_days.get(feed.name), context.days[-1]
+    if limit is None or feed.name not in context.after.present_feeds():
         return None
-    newest = newest_date(feed, evidence.after, as_of)
+    newest = newest_date(feed, context.after, as_of)
     if newest is None:
         return f"has no row dated {as_of} or earlier"
     age = (as_of - newest).days
     return f"its newest row, of {newest}, is {age} days old; the limit is {limit}" if age > limit else None
 
 
-def _successive(table: Table, evidence: Evidence) -> list[tuple[dict, dict]]:
+def _successive(table: Table, context: AlertContext) -> list[tuple[dict, dict]]:
     """Each non-empty partition of the run, after the non-empty one before it."""
-    files = evidence.after.files(table).filter(pl.col("row_count") > 0).select("as_of", "row_count")
-    days = set(evidence.days)
+    files = context.after.files(table).filter(pl.col("row_count") > 0).select("as_of", "row_count")
+    days = set(context.days)
     return [(earlier, later) for earlier, later in pairwise(files.to_dicts()) if later["as_of"] in days]
 
 
-def _size(table: Table, evidence: Evidence) -> str | None:
+def _size(table: Table, context: AlertContext) -> str | None:
     found = [
         f"{later['row_count']:,} rows as of {later['as_of']}, after {earlier['row_count']:,}"
-        for earlier, later in _successive(table, evidence)
-        if _sharp(earlier["row_count"], later["row_count"], evidence.settings)
+        for earlier, later in _successive(table, context)
+        if _sharp(earlier["row_count"], later["row_count"], context.settings)
     ]
     return listed(found[::-1])
 
 
-def _jumps(tables: Sequence[Table], evidence: Evidence) -> str | None:
+def _jumps(tables: Sequence[Table], context: AlertContext) -> str | None:
     watched = [
         (table, column, limit)
         for table in tables
         for column in table.names
-        if (limit := evidence.settings.alerts.jumps.get(f"{table.name}.{column}")) is not None
+        if (limit := context.settings.alerts.jumps.get(f"{table.name}.{column}")) is not None
     ]
     found = []
     for table, column, limit in watched:
         key = [name for name in table.key if name != "as_of"]
-        for pair in _successive(table, evidence):
-            earlier, later = (evidence.after.read(table, [file["as_of"]], [*key, column]) for file in pair)
+        for pair in _successive(table, context):
+            earlier, later = (context.after.read(table, [file["as_of"]], [*key, column]) for file in pair)
             change = (pl.col(column) - pl.col("before")).abs()
             both = later.join(earlier.rename({column: "before"}), on=key, nulls_equal=True)
             if (jumped := both.filter(change > limit).sort(change, *key)).height:

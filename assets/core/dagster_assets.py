@@ -9,8 +9,16 @@ from typing import Any
 import dagster as dg
 
 from assets.core import registry
-from assets.core.alerts import Alert, Evidence, feed_alerts, result_alerts
+from assets.core.alerts import Alert, AlertContext, feed_alerts, result_alerts
+from assets.core.data_versions import (
+    code_version,
+    confirm_current_partitions,
+    feed_version,
+    readers_of,
+    step_version,
+)
 from assets.core.health import SKIPPED
+from assets.core.lineage import group_of, schema_of
 from assets.core.partitions import as_of_date, partitions
 from assets.core.progress import say
 from assets.core.resources import ComputeResource, WorkspaceResource
@@ -68,10 +76,15 @@ def feed_asset(feed: Feed, settings: Settings) -> dg.AssetsDefinition:
             if done.files or done.changed:
                 _tell(context, f"{feed.name}: {done.rows:,} rows, {read}", done.notes)
             metadata = {"dagster/row_count": done.rows, "files": done.files, "files_read": done.files_read}
-            yield dg.MaterializeResult(metadata=metadata)
+            version, is_new = feed_version(context.instance, opened, feed)
+            yield dg.MaterializeResult(metadata=metadata, data_version=dg.DataVersion(version))
+            if is_new:
+                confirm_current_partitions(context.instance, opened, readers_of(feed))
             yield _contract(None)
             as_of = date.fromisoformat(config.as_of) if config.as_of else opened.settings.last_day()
-            yield from _warnings(alerts, Evidence(before, opened.store.snapshot(), opened.settings, [as_of]))
+            yield from _warnings(
+                alerts, AlertContext(before, opened.store.snapshot(), opened.settings, [as_of])
+            )
 
     return load
 
@@ -80,11 +93,11 @@ def step_asset(step: Step, settings: Settings) -> dg.AssetsDefinition:
     alerts = [*result_alerts(step.tables), *registry.alerts(step.name)]
 
     @dg.asset(
-        group_name=step.family.replace("-", "_"),
-        deps=[*(source.feed.name for source in step.inputs), *(link.step.name for link in step.upstream)],
+        group_name=group_of(step),
+        deps=step.parents,
         partitions_def=partitions(settings, daily=step.daily),
         backfill_policy=dg.BackfillPolicy.single_run(),
-        code_version=str(step.version),
+        code_version=code_version(step, settings),
         **_declaration(step.tables, step.description, alerts, settings),
     )
     def publish(
@@ -112,9 +125,10 @@ def step_asset(step: Step, settings: Settings) -> dg.AssetsDefinition:
                 name: dg.MetadataValue.md(text)
                 for name, text in previews(opened, step.tables[0], days[-1]).items()
             }
-            yield dg.MaterializeResult(metadata={"outcome": summary, **shown})
+            version = dg.DataVersion(step_version(context.instance, step, opened.settings))
+            yield dg.MaterializeResult(metadata={"outcome": summary, **shown}, data_version=version)
             yield _contract(None)
-            yield from _warnings(alerts, Evidence(before, after, opened.settings, days))
+            yield from _warnings(alerts, AlertContext(before, after, opened.settings, days))
 
     return publish
 
@@ -123,7 +137,7 @@ def _declaration(
     tables: Sequence[Table], description: str, alerts: Sequence[Alert], settings: Settings
 ) -> dict[str, Any]:
     name = tables[0].name
-    schemas = {"dagster/column_schema": _schema(tables[0])} | {t.name: _schema(t) for t in tables[1:]}
+    schemas = {"dagster/column_schema": schema_of(tables[0])} | {t.name: schema_of(t) for t in tables[1:]}
     contract = dg.AssetCheckSpec(
         CONTRACT,
         asset=name,
@@ -141,21 +155,11 @@ def _declaration(
     }
 
 
-def _schema(table: Table) -> dg.TableSchema:
-    return dg.TableSchema(
-        [
-            dg.TableColumn(c.name, c.sql_type, c.comment, dg.TableColumnConstraints(nullable=c.nullable))
-            for c in table.columns
-        ],
-        dg.TableConstraints(other=[f"key: {', '.join(table.key)}"]),
-    )
-
-
 def _contract(problem: str | None) -> dg.AssetCheckResult:
     return dg.AssetCheckResult(check_name=CONTRACT, passed=problem is None, description=problem)
 
 
-def _warnings(alerts: Sequence[Alert], evidence: Evidence) -> Events:
+def _warnings(alerts: Sequence[Alert], evidence: AlertContext) -> Events:
     for alert in alerts:
         warning = alert.find(evidence)
         if warning:

@@ -109,7 +109,9 @@ def is_current(step: Step, snapshot: Snapshot, settings: Settings, days: Sequenc
 def _outdated(step: Step, snapshot: Snapshot, settings: Settings, days: Sequence[date]) -> Iterator[date]:
     """Those of the days that are unpublished or stale. An unpublished one needs no hashing."""
     published, inputs = published_fingerprints(step, snapshot), Inputs(step, snapshot, settings)
-    return (day for day in days if day not in published or published[day] != inputs.basis(day).fingerprint)
+    return (
+        day for day in days if day not in published or published[day] != inputs.provenance(day).fingerprint
+    )
 
 
 def latest_partition(workspace: Workspace) -> date | None:

@@ -22,7 +22,7 @@ _MOST_REMEMBERED = 256
 
 
 @dataclass(frozen=True)
-class Basis:
+class Provenance:
     """All that a partition's rows depend on."""
 
     input_hashes: dict[str, str]
@@ -106,6 +106,12 @@ class _Totals:
 _totals_by_input: dict[object, _Totals] = {}
 
 
+def settings_used(step: Step, settings: Settings) -> str:
+    """The values of the settings that a step lists, as JSON."""
+    used: dict[str, Any] = {name: reduce(getattr, name.split("."), settings) for name in step.settings}
+    return json.dumps(to_jsonable_python(used, inf_nan_mode="strings"), sort_keys=True)
+
+
 class Inputs:
     """A step's inputs in one snapshot of the warehouse."""
 
@@ -117,18 +123,20 @@ class Inputs:
     def frames(self, first: date, last: date) -> dict[str, pl.DataFrame]:
         return {name: feed.known(first, last) for name, feed in self._feeds.items()}
 
-    def basis(self, day: date) -> Basis:
+    def provenance(self, day: date) -> Provenance:
         hashes = {name: feed.digest(day) for name, feed in self._feeds.items() if name in self.present}
         for link, inputs in self.upstream.items():
-            hashes[link.step.name] = inputs.basis(link.as_of(self._settings, day)).fingerprint
-        return Basis(hashes, self._settings_used, self._step.version)
+            upstream = inputs.provenance(link.as_of(self._settings, day))
+            if link.shares_inputs:
+                hashes |= upstream.input_hashes
+            # A reader lists the settings of the inputs that it shares, so only a new version is news to it.
+            if not link.shares_inputs or upstream.model_version > 1:
+                hashes[link.step.name] = upstream.fingerprint
+        return Provenance(hashes, self._settings_used, self._step.version)
 
     @cached_property
     def _settings_used(self) -> str:
-        used: dict[str, Any] = {
-            name: reduce(getattr, name.split("."), self._settings) for name in self._step.settings
-        }
-        return json.dumps(to_jsonable_python(used, inf_nan_mode="strings"), sort_keys=True)
+        return settings_used(self._step, self._settings)
 
     @cached_property
     def _feeds(self) -> dict[str, _DatedFeed]:

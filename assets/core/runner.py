@@ -8,10 +8,11 @@ from functools import partial
 
 import polars as pl
 
+from assets.core import registry
 from assets.core.compute import Compute
-from assets.core.inputs import Basis, Inputs
+from assets.core.inputs import Inputs, Provenance
 from assets.core.progress import progress
-from assets.core.step import Step, Work
+from assets.core.step import Step, StepContext
 from assets.core.workspace import Workspace
 from warehouse.errors import CreditmillError
 from warehouse.store import Part, Snapshot
@@ -58,8 +59,8 @@ def withdraw(workspace: Workspace, step: Step, days: Sequence[date], run_id: str
     note = f"withdrawn: it needs {step.lacks(workspace.settings, inputs.present)}"
     nothing = _Computed(tuple(days), {table.name: table.empty() for table in step.tables}, [(None, note)])
     outcome = Outcome()
-    bases = {day: inputs.basis(day) for day in days}
-    _Runner(workspace, run_id, Compute()).publish(step, nothing, bases, outcome)
+    provenances = {day: inputs.provenance(day) for day in days}
+    _Runner(workspace, run_id, Compute()).publish(step, nothing, provenances, outcome)
     return outcome
 
 
@@ -86,8 +87,8 @@ class _Runner:
         published = published_fingerprints(step, self.workspace.store.snapshot())
         if lacking := step.lacks(settings, inputs.present):
             return Outcome(lacking=lacking)
-        bases = {day: inputs.basis(day) for day in days}
-        due = [day for day in days if force or published.get(day) != bases[day].fingerprint]
+        provenances = {day: inputs.provenance(day) for day in days}
+        due = [day for day in days if force or published.get(day) != provenances[day].fingerprint]
         for link, upstream_inputs in inputs.upstream.items():
             self.run(link.step, upstream_inputs, sorted({link.as_of(settings, day) for day in due}), False)
         outcome = Outcome(unchanged=len(days) - len(due))
@@ -95,18 +96,26 @@ class _Runner:
         width = self.compute.width if step.days_per_call == 1 and len(calls) > 1 else 1
         show = progress(step.name)
         for start in range(0, len(calls), width):
-            wave = [self._work(step, inputs, call) for call in calls[start : start + width]]
+            wave = [self._context(step, inputs, call) for call in calls[start : start + width]]
             if len(wave) == 1:
                 wave[0].map = self.compute.map
                 results = [_call(step, wave[0])]
             else:
-                results = self.compute.map(partial(_call, step), wave)
+                results = self.compute.map(partial(_call_named, step.name), wave)
             for result in results:
-                self.publish(step, result, bases, outcome)
+                self.publish(step, result, provenances, outcome)
                 show(outcome.computed, len(due))
         return outcome
 
-    def _work(self, step: Step, inputs: Inputs, days: tuple[date, ...]) -> Work:
+    def _context(self, step: Step, inputs: Inputs, days: tuple[date, ...]) -> StepContext:
+        settings, last = self.workspace.settings, days[-1]
+        fingerprints = {step.name: inputs.provenance(last).fingerprint} | {
+            link.step.name: upstream.provenance(link.as_of(settings, last)).fingerprint
+            for link, upstream in inputs.upstream.items()
+        }
+        return StepContext(days, settings, inputs.present, self._frames(inputs, days), fingerprints)
+
+    def _frames(self, inputs: Inputs, days: tuple[date, ...]) -> dict[str, pl.DataFrame]:
         settings = self.workspace.settings
         frames = inputs.frames(days[0], days[-1])
         for link, upstream_inputs in inputs.upstream.items():
@@ -115,15 +124,19 @@ class _Runner:
             if link.step.lacks(settings, inputs.present):
                 wanted = []
             published = published_fingerprints(link.step, snapshot)
-            if any(published[day] != upstream_inputs.basis(day).fingerprint for day in wanted):
+            if any(published[day] != upstream_inputs.provenance(day).fingerprint for day in wanted):
                 raise CreditmillError(
                     f"another run has just published {link.step.name} from other inputs; run again"
                 )
             dated = [table for table in link.step.tables if table.partitioning != "latest"]
             frames |= {table.name: snapshot.read(table, wanted) for table in dated}
-        return Work(days, settings, inputs.present, frames)
+            if link.shares_inputs:
+                frames |= self._frames(upstream_inputs, days)
+        return frames
 
-    def publish(self, step: Step, result: _Computed, bases: dict[date, Basis], outcome: Outcome) -> None:
+    def publish(
+        self, step: Step, result: _Computed, provenances: dict[date, Provenance], outcome: Outcome
+    ) -> None:
         split = {name: rows.partition_by("as_of", as_dict=True) for name, rows in result.frames.items()}
         parts, records = [], []
         for day in result.days:
@@ -137,9 +150,9 @@ class _Runner:
                     "family": step.family,
                     "tables": json.dumps({part.table.name: part.rows.height for part in own}),
                     "run_id": self.run_id,
-                    "fingerprint": bases[day].fingerprint,
-                    "input_hashes": json.dumps(bases[day].input_hashes, sort_keys=True),
-                    "settings": bases[day].settings,
+                    "fingerprint": provenances[day].fingerprint,
+                    "input_hashes": json.dumps(provenances[day].input_hashes, sort_keys=True),
+                    "settings": provenances[day].settings,
                     "model_version": step.version,
                     "product_version": PRODUCT_VERSION,
                     "notes": "\n".join(notes) or None,
@@ -151,15 +164,20 @@ class _Runner:
         outcome.rows += result.frames[step.name].height
 
 
-def _call(step: Step, work: Work) -> _Computed:
+def _call_named(name: str, context: StepContext) -> _Computed:
+    """A step travels to a worker by its name."""
+    return _call(registry.step_named(name), context)
+
+
+def _call(step: Step, context: StepContext) -> _Computed:
     """Compute one call, here or on a worker."""
     frames = {table.name: table.empty() for table in step.tables}
-    for table, rows in step.compute(work).items():
+    for table, rows in step.compute(context).items():
         if table not in step.tables:
             raise ValueError(f"{step.name} does not declare the table {table.name}")
         if rows.height:
-            dated = rows if step.days_per_call > 1 else rows.with_columns(as_of=pl.lit(work.as_of))
+            dated = rows if step.days_per_call > 1 else rows.with_columns(as_of=pl.lit(context.as_of))
             frames[table.name] = table.conform(dated).sort(table.key)
-            if not set(frames[table.name]["as_of"].unique()) <= set(work.days):
+            if not set(frames[table.name]["as_of"].unique()) <= set(context.days):
                 raise ValueError(f"{step.name} returned rows of {table.name} for dates not asked for")
-    return _Computed(work.days, frames, work.notes)
+    return _Computed(context.days, frames, context.notes)

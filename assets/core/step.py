@@ -7,7 +7,7 @@ unchanged partitions, validates, publishes and records. ``dagster_assets.py`` ma
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
-from typing import Any, Literal, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import polars as pl
 
@@ -16,7 +16,6 @@ from warehouse.feed import Feed
 from warehouse.settings import Settings
 from warehouse.table import Table
 
-Family = Literal["pd", "step-up", "mortality", "repayment", "ruin", "ratings"]
 Tables = Mapping[Table, pl.DataFrame]
 
 _Item = TypeVar("_Item")
@@ -54,20 +53,29 @@ class Input:
 
 @dataclass(frozen=True)
 class Upstream:
-    """Another step's partition that a step reads. The runner brings it up to date first."""
+    """Another step's partition that a step reads. The runner brings it up to date first.
+
+    A step that is too large to store for every date ``shares_inputs``: its reader is given all that it was
+    given for the same date, and can make its rows again.
+    """
 
     step: "Step"
     as_of: Callable[[Settings, date], date] = lambda _, day: day
+    shares_inputs: bool = False
 
 
 @dataclass
-class Work:
-    """One call of a step: its dates, and all that it may read."""
+class StepContext:
+    """One call of a step: its dates, and all that it may read.
+
+    ``fingerprints`` are those of its own and its upstream partitions as of its last date, by step.
+    """
 
     days: tuple[date, ...]
     settings: Settings
     present: frozenset[str]
     frames: Mapping[str, pl.DataFrame]
+    fingerprints: Mapping[str, str] = field(default_factory=dict)
     map: Mapper = local_map
     notes: list[tuple[date | None, str]] = field(default_factory=list)
 
@@ -112,19 +120,21 @@ class Step:
     ``compute`` returns rows for any of ``tables``; one left out is empty. With ``days_per_call`` above 1 it
     is given a range of dates at once and sets ``as_of`` itself; otherwise the runner does. ``lacks`` names
     the absent feeds that keep it from running. ``settings`` are the sections or dotted keys that its
-    results depend on. Raise ``version`` when a release changes its results.
+    results depend on. Raise ``version`` when a release changes its results. A family does without its
+    ``optional`` steps, so what they lack is never given as the reason why it was skipped.
     """
 
-    compute: Callable[[Work], Tables]
+    compute: Callable[[StepContext], Tables]
     _: KW_ONLY
-    family: Family
+    family: str
     tables: tuple[Table, ...]
-    inputs: tuple[Input, ...]
     lacks: Needs
     settings: tuple[str, ...]
+    inputs: tuple[Input, ...] = ()
     upstream: tuple[Upstream, ...] = ()
     days_per_call: int = 1
     version: int = 1
+    optional: bool = False
 
     @property
     def name(self) -> str:
@@ -141,16 +151,18 @@ class Step:
         return own.union(*(link.step.feeds for link in self.upstream))
 
     @property
+    def parents(self) -> list[str]:
+        """The feeds and steps that it reads itself, those that an upstream step shares with it included."""
+        names = [source.feed.name for source in self.inputs]
+        for link in self.upstream:
+            names += [*(link.step.parents if link.shares_inputs else ()), link.step.name]
+        return list(dict.fromkeys(names))
+
+    @property
     def description(self) -> str:
         return " ".join((self.compute.__doc__ or "").split())
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Travel to a worker by name."""
-        from assets.core.registry import step_named
 
-        return step_named, (self.name,)
-
-
-def step(**declaration: Any) -> Callable[[Callable[[Work], Tables]], Step]:
+def step(**declaration: Any) -> Callable[[Callable[[StepContext], Tables]], Step]:
     """Declare the decorated function as a step; its docstring describes the asset."""
     return lambda compute: Step(compute, **declaration)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from assets.core import registry
+from assets.core.settings import load_settings
 from warehouse.errors import UsageError
-from warehouse.settings import SETTINGS_FILE, Settings, load_settings
+from warehouse.settings import SETTINGS_FILE, Settings
 from warehouse.store import Store
 
 WORKSPACE_VARIABLE = "CREDITMILL_WORKSPACE"

@@ -1,1 +1,3 @@
 """Insurers: their feeds, the monthly panel and default probabilities."""
+
+FAMILY = "pd"

@@ -19,9 +19,9 @@ from assets.insurers.calibration_tables import (
 from assets.insurers.macro import expanded
 from assets.insurers.months import last_day, month_number
 from assets.insurers.panel import InsurerPanel
+from assets.insurers.settings import PdSettings
 from models.insurer_pd import Fit, Options, Risk, SmcOptions, calibrate
 from warehouse.settings import Settings
-from warehouse.settings.pd import PdSettings
 from warehouse.table import Table
 
 INTERCEPT = "intercept"
@@ -40,7 +40,7 @@ _CAUTIONS = {
 def calibration_date(settings: Settings, day: date) -> date:
     """The latest scheduled month end by ``day``. Until the calendar has had one, each month calibrates."""
     month = month_number(day)
-    scheduled = month - (month + 1) % settings.pd.recalibrate_months
+    scheduled = month - (month + 1) % settings[PdSettings].recalibrate_months
     return last_day(scheduled) if scheduled >= month_number(settings.calendar.start) else day
 
 

@@ -1,6 +1,7 @@
 """What a calibration publishes. In a month without one, these tables are empty."""
 
 from assets.core.columns import count, figure, probability
+from assets.insurers.panel_tables import INSURER_PANEL_BOUNDS
 from assets.insurers.tables import COVARIATE, HORIZON
 from warehouse.table import AS_OF, STATUS, Column, Table
 
@@ -73,9 +74,7 @@ PD_COVARIATES = Table(
     (
         AS_OF,
         COVARIATE,
-        figure("floor", "The lower winsorising bound"),
-        figure("cap", "The upper winsorising bound"),
-        figure("median", "What a missing value takes when its country has none that month"),
+        *(INSURER_PANEL_BOUNDS[name] for name in ("floor", "cap", "median")),
         figure("mean", "The mean over the panel, which contributions are measured from"),
         figure("standard_deviation", "The standard deviation over the panel, which scales the prior"),
         STATUS.but(description="'ok', or why it was dropped ('constant', 'missing')"),

@@ -9,9 +9,9 @@ from assets.core.progress import Progress
 from assets.core.results import status
 from assets.core.step import Mapper
 from assets.insurers.months import end_of, month_number, month_of
+from assets.insurers.settings import DtdSettings, PdSettings
 from models.insurer_pd import EquityDays, estimate_dtd, sector_share
 from warehouse.settings import Settings
-from warehouse.settings.pd import DtdSettings
 
 _MONTHS_A_WAVE = 12
 
@@ -27,7 +27,7 @@ def firm_dtd(days: pl.DataFrame, settings: Settings, mapper: Mapper, show: Progr
 
     Each month is solved alone, so that its figures do not depend, even in the last bit, on later months.
     """
-    rules, month = settings.pd.dtd, pl.col("month")
+    rules, month = settings[PdSettings].dtd, pl.col("month")
     days = days.with_columns(month=month_of(pl.col("date"))).sort("firm_id", "date")
     months = [each for each in days["month"].unique().sort() if each >= month_number(settings.calendar.start)]
     found: list[pl.DataFrame] = []

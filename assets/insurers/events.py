@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 
 from assets.insurers.feeds import event_outcome, plain
+from assets.insurers.settings import PdSettings
 from warehouse.errors import CreditmillError
 from warehouse.settings import Settings
 
@@ -14,7 +15,7 @@ def exits(events: pl.DataFrame, settings: Settings, as_of: date) -> pl.DataFrame
 
     Later events go before a liquidation is moved back to its rehabilitation, or the past would see them.
     """
-    reviewed = pl.lit(pl.Series(settings.pd.panel.review_event_types, dtype=pl.String))
+    reviewed = pl.lit(pl.Series(settings[PdSettings].panel.review_event_types, dtype=pl.String))
     doubtful = plain(pl.col("event_type")).is_in(plain(reviewed).implode()) & pl.col("outcome").is_null()
     known = events.filter(pl.col("event_date") <= as_of).with_columns(
         outcome=event_outcome(settings), needs_review=doubtful

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from assets.insurers.layouts import MACRO_LAYOUT
+from assets.insurers.settings import PdSettings
+from assets.insurers.vocabulary import VOCABULARY
 from warehouse.feed import Feed, FeedRule, RowRule, reference
 from warehouse.settings import Settings
 from warehouse.table import Column
@@ -23,7 +26,7 @@ def plain(event_type: pl.Expr) -> pl.Expr:
 
 def event_outcome(settings: Settings) -> pl.Expr:
     """The row's own outcome, else that of its type (the paper's Table 1); null for an unknown type."""
-    table = settings.pd.panel.event_outcomes
+    table = settings[PdSettings].panel.event_outcomes
     types = pl.DataFrame({"type": list(table)}).select(plain(pl.col("type"))).to_series()
     outcomes = dict(zip(types, table.values(), strict=True))
     by_type = plain(pl.col("event_type")).replace_strict(outcomes, default=None, return_dtype=pl.String)
@@ -39,6 +42,7 @@ INSURERS = Feed(
     "The firms that default probabilities are estimated for.",
     (FIRM_ID, Column("name", "text", "The firm's name", nullable=True), COUNTRY),
     key=("firm_id",),
+    vocabulary=VOCABULARY,
 )
 
 INSURER_FINANCIALS = Feed(
@@ -66,6 +70,8 @@ INSURER_FINANCIALS = Feed(
         ),
     ),
     dated_by="fiscal_year",
+    max_age_days=550,
+    vocabulary=VOCABULARY,
 )
 
 INSURER_EVENTS = Feed(
@@ -99,6 +105,7 @@ INSURER_EVENTS = Feed(
             "pd.panel.event_outcomes",
         ),
     ),
+    vocabulary=VOCABULARY,
 )
 
 MACRO = Feed(
@@ -115,6 +122,9 @@ MACRO = Feed(
     ),
     key=("country", "date"),
     dated_by="date",
+    max_age_days=62,
+    vocabulary=VOCABULARY,
+    layout=MACRO_LAYOUT,
 )
 
 EQUITIES = Feed(
@@ -132,4 +142,6 @@ EQUITIES = Feed(
     ),
     key=("firm_id", "date"),
     dated_by="date",
+    max_age_days=7,
+    vocabulary=VOCABULARY,
 )

@@ -9,10 +9,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from assets.insurers.feeds import INSURER_FINANCIALS
+from assets.insurers.settings import PAPER_COVARIATES
 from models.insurer_pd import Floats
 from warehouse.errors import CreditmillError
 from warehouse.feed import SOURCE
-from warehouse.settings.pd import PAPER_COVARIATES
 
 
 def _positive(amount: pl.Expr) -> pl.Expr:

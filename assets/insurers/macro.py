@@ -8,9 +8,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from assets.insurers.months import last_day, month_of
+from assets.insurers.settings import PanelSettings
 from models.insurer_pd import Floats
 from warehouse.errors import CreditmillError
-from warehouse.settings.pd import PanelSettings
 
 SERIES = {"short_rate": "short_rate_pct", "stock_return": "stock_index", "financial_dtd": "financial_dtd"}
 

@@ -1,7 +1,7 @@
 """The monthly panel of firms, as it was known at one month end."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
 
 import numpy as np
@@ -17,6 +17,8 @@ from assets.insurers.firm_covariates import (
 )
 from assets.insurers.macro import SERIES, expanded, first_complete, macro_covariates
 from assets.insurers.months import last_day, month_number, month_of
+from assets.insurers.panel_tables import INSURER_PANEL_BOUNDS
+from assets.insurers.settings import PdSettings
 from assets.insurers.statements import firm_months, first_month
 from models.insurer_pd import Floats, Ints, Panel, Risk
 from warehouse.settings import Settings
@@ -67,6 +69,23 @@ class InsurerPanel:
             self.month_ends()[self.rows["month"]], self.rows["fiscal_year"], is_imputed=imputed
         )
 
+    def table(self) -> pl.DataFrame:
+        """insurer_panel."""
+        columns = ((name, self.values(name)) for name in self.names)
+        return self.labels().with_columns(
+            pl.lit(None, pl.Float64).alias(name) if values is None else pl.Series(name, values)
+            for name, values in columns
+        )
+
+    def bounds(self) -> pl.DataFrame:
+        """insurer_panel_bounds."""
+        rows = [
+            {"covariate": name, "status": "ok" if name in self.own or name in self.common else "missing"}
+            | (asdict(self.own[name].treatment) if name in self.own else {})
+            for name in self.names
+        ]
+        return INSURER_PANEL_BOUNDS.frame(rows)
+
     def factored(self, names: Sequence[str]) -> Panel:
         """The model's panel, with an intercept and then ``names``."""
         common = np.zeros((len(self.countries), len(self.months), 1 + len(names)))
@@ -87,9 +106,9 @@ class InsurerPanel:
 def build_panel(
     sources: Sources, as_of: date, stored: pl.DataFrame | None = None, note: Note = lambda _: None
 ) -> InsurerPanel | None:
-    """None before the data begins. Given a calibration's pd_covariates, it keeps that one's treatment."""
-    settings, rules, last = sources.settings, sources.settings.pd.panel, month_number(as_of)
-    check_names(settings.pd.covariates, sources.financials)
+    """None before the data begins. Given ``stored`` bounds, it keeps them; else it sets its own."""
+    settings, rules, last = sources.settings, sources.settings[PdSettings].panel, month_number(as_of)
+    check_names(settings[PdSettings].covariates, sources.financials)
     firms = _firms(sources, as_of)
     rows = firm_months(sources.financials, firms, settings, last)
     earliest = month_number(settings.calendar.start)
@@ -106,7 +125,7 @@ def build_panel(
     months = range(rows.select(pl.col("month").min()).item(), last + 1)
     treated = [] if stored is None else stored.to_dicts()
     absent = {row["covariate"] for row in treated if row["status"] == "missing"}
-    wanted = [name for name in settings.pd.covariates if name not in absent]
+    wanted = [name for name in settings[PdSettings].covariates if name not in absent]
     if (found := _macro(sources, rows, wanted, countries, months, note)) is None:
         return None
     months, common = found
@@ -120,7 +139,9 @@ def build_panel(
         for name in filter(is_firm_covariate, wanted)
     }
     names = list(
-        dict.fromkeys(column for name in settings.pd.covariates for column in expanded(name, countries))
+        dict.fromkeys(
+            column for name in settings[PdSettings].covariates for column in expanded(name, countries)
+        )
     )
     return InsurerPanel(firms, months, countries, rows, names, {k: v for k, v in own.items() if v}, common)
 
@@ -149,7 +170,7 @@ def _macro(
 ) -> tuple[range, dict[str, Floats]] | None:
     """The months from the first that has the macro covariates, and those covariates."""
     macro = sources.macro.filter(pl.col("date") <= last_day(months[-1]))
-    covariates = macro_covariates(macro, names, countries, months, sources.settings.pd.panel)
+    covariates = macro_covariates(macro, names, countries, months, sources.settings[PdSettings].panel)
     wanted = np.zeros((len(countries), len(months)), bool)
     wanted[rows["country_code"].to_numpy(), rows["month"].to_numpy() - months.start] = True
     start = first_complete(covariates.values(), wanted, countries, months)

@@ -9,10 +9,9 @@ import polars as pl
 from assets.insurers.calibration import INTERCEPT
 from assets.insurers.macro import expanded
 from assets.insurers.panel import InsurerPanel
+from assets.insurers.settings import BASE_SCENARIO, PdSettings
 from assets.insurers.stored_model import WITHOUT_FIGURES, StoredModel
 from assets.insurers.tables import (
-    INSURER_EXITS,
-    INSURER_PANEL,
     PD_CONTRIBUTIONS,
     PD_DEFAULT_COUNTS,
     PD_HISTORY,
@@ -21,7 +20,6 @@ from assets.insurers.tables import (
     PD_TERM_STRUCTURE,
 )
 from models.insurer_pd import Floats, contributions, default_count_distribution, term_structure, unfold
-from warehouse.settings.pd import BASE_SCENARIO, PdSettings
 from warehouse.table import Table
 
 _YEAR = 12
@@ -54,9 +52,7 @@ class Scoring:
             }
             if stressed:
                 scored[PD_STRESS] = pl.concat(self._stress(base, stressed))
-        tables = {table: self._stored.traced(rows).select(table.names[1:]) for table, rows in scored.items()}
-        exits = self._panel.firms.drop_nulls("exit_date").select(INSURER_EXITS.names[1:])
-        return tables | {INSURER_PANEL: self._published_panel(), INSURER_EXITS: exits}
+        return {table: self._stored.traced(rows).select(table.names[1:]) for table, rows in scored.items()}
 
     def notes(self) -> Iterator[str]:
         stored, panel = self._stored, self._panel
@@ -84,13 +80,6 @@ class Scoring:
             name: pl.Series(keys)[np.tile(np.arange(len(keys)), len(self._live))],
         }
         return pl.DataFrame(rows | {column: values.T.ravel() for column, values in figures.items()})
-
-    def _published_panel(self) -> pl.DataFrame:
-        columns = ((name, self._panel.values(name)) for name in self._panel.names)
-        return self._labels.with_columns(
-            pl.lit(None, pl.Float64).alias(name) if values is None else pl.Series(name, values)
-            for name, values in columns
-        )
 
     def _history(self) -> pl.DataFrame:
         [last] = deque(

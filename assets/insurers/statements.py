@@ -3,12 +3,13 @@
 import polars as pl
 
 from assets.insurers.months import end_of, month_of
+from assets.insurers.settings import PdSettings
 from warehouse.settings import Settings
 
 
 def first_month(settings: Settings) -> pl.Expr:
     """The month at whose end a statement is first used."""
-    assumed = pl.col("fiscal_year") * 12 + 11 + settings.pd.panel.statement_lag_months
+    assumed = pl.col("fiscal_year") * 12 + 11 + settings[PdSettings].panel.statement_lag_months
     return pl.coalesce(month_of(pl.col("available_on")), assumed)
 
 
@@ -23,7 +24,7 @@ def firm_months(financials: pl.DataFrame, firms: pl.DataFrame, settings: Setting
     """
     next_start = pl.col("start").shift(-1).cum_min(reverse=True).over("firm")
     stop = pl.min_horizontal(
-        next_start, pl.col("start") + settings.pd.panel.statement_life_months, "exit_month", last + 1
+        next_start, pl.col("start") + settings[PdSettings].panel.statement_life_months, "exit_month", last + 1
     )
     return (
         financials.select("firm_id", "fiscal_year", start=first_month(settings))

@@ -11,8 +11,8 @@ CALIBRATION = Column("calibration_as_of", "date", "The as_of of the calibration 
 CUMULATIVE_PD = probability("cumulative_pd", "The probability of default within the horizon")
 
 _SCENARIO = Column("scenario", "text", "A name in pd.scenarios, or 'base' for no stress")
-_FISCAL_YEAR = Column("fiscal_year", "integer", "The year of the statement in use")
-_IS_IMPUTED = Column("is_imputed", "boolean", "Whether a missing covariate took a median")
+FISCAL_YEAR = Column("fiscal_year", "integer", "The year of the statement in use")
+IS_IMPUTED = Column("is_imputed", "boolean", "Whether a missing covariate took a median")
 _PD_STATUS = STATUS.but(
     description="'ok'; a caution on the figures ('extrapolated', 'carried_forward', 'no_defaults'); "
     "or why there are none ('not_converged', 'no_history', 'beyond_horizons')"
@@ -33,6 +33,7 @@ PD_TERM_STRUCTURE = Table(
     ),
     key=("as_of", "firm_id", "horizon_months"),
     partitioning="month",
+    jumps={"cumulative_pd": 0.1},
 )
 
 PD_IMPLIED_RATINGS = Table(
@@ -43,8 +44,8 @@ PD_IMPLIED_RATINGS = Table(
         FIRM_ID,
         probability("one_year_pd", "The probability of default within twelve months"),
         Column("implied_rating", "text", "The grade in pd.rating_bounds_bp", nullable=True),
-        _FISCAL_YEAR,
-        _IS_IMPUTED,
+        FISCAL_YEAR,
+        IS_IMPUTED,
         CALIBRATION,
         _PD_STATUS,
     ),
@@ -112,30 +113,6 @@ PD_HISTORY = Table(
     "It has hindsight: pd_term_structure holds what was known at the time.",
     (AS_OF, FIRM_ID, MONTH, HORIZON, CUMULATIVE_PD, CALIBRATION, _PD_STATUS),
     key=("firm_id", "month"),
-    partitioning="latest",
-)
-
-INSURER_PANEL = Table(
-    "insurer_panel",
-    "The monthly panel of the latest as-of date run so far, as the model sees it.",
-    (AS_OF, MONTH, FIRM_ID, COUNTRY, _FISCAL_YEAR, _IS_IMPUTED),
-    key=("firm_id", "month"),
-    partitioning="latest",
-    extra="A covariate, after winsorising and imputing",
-)
-
-INSURER_EXITS = Table(
-    "insurer_exits",
-    "The event that ended each firm, as known on the latest as-of date run so far.",
-    (
-        AS_OF,
-        FIRM_ID,
-        Column("exit_date", "date", "When it ended; for a liquidation, when rehabilitation began"),
-        Column("outcome", "text", "How it ended", choices=("default", "other_exit")),
-        Column("event_type", "text", "What happened"),
-        Column("needs_review", "boolean", "Whether it may hide a default; give the event an outcome"),
-    ),
-    key=("firm_id",),
     partitioning="latest",
 )
 

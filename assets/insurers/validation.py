@@ -9,11 +9,11 @@ from assets.insurers.calibration import calibrated
 from assets.insurers.calibration_tables import PD_COEFFICIENTS, PD_COVARIATES
 from assets.insurers.months import last_day, month_number
 from assets.insurers.panel import InsurerPanel, Sources, build_panel
+from assets.insurers.settings import PdSettings
 from assets.insurers.stored_model import WITHOUT_FIGURES, StoredModel
 from assets.insurers.validation_tables import PD_CAP_CURVES, PD_DEFAULT_RATES, PD_VALIDATION
 from models.insurer_pd import CAP_SHARES, Performance, performance
 from warehouse.dates import latest_month_end
-from warehouse.settings.pd import PdSettings
 from warehouse.table import Table
 
 Rows = Iterator[tuple[Table, pl.DataFrame]]
@@ -28,7 +28,7 @@ def out_of_time(sources: Sources, panel: InsurerPanel) -> Rows:
 
     The refit of the smc method is by Newton steps, which maximise the same objective.
     """
-    settings, as_of = sources.settings.pd, last_day(panel.months[-1])
+    settings, as_of = sources.settings[PdSettings], last_day(panel.months[-1])
     cutoff = _cutoff(panel.months, settings)
     tables = {PD_COEFFICIENTS: PD_COEFFICIENTS.empty(), PD_COVARIATES: PD_COVARIATES.empty()}
     if last_day(panel.months[0]) <= cutoff < as_of and (earlier := build_panel(sources, cutoff)):

@@ -1,1 +1,3 @@
 """Bond mortality, losses and return spreads."""
+
+FAMILY = "mortality"

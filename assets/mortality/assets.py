@@ -6,10 +6,11 @@ from assets.bonds.columns import UNRATED
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import BOND_EVENTS, BONDS, SVENSSON_CURVES, YIELD_CURVES
 from assets.bonds.issues import zero_coupon_notes
-from assets.core.step import Input, Tables, Upstream, Work, needs, step
+from assets.core.step import Input, StepContext, Tables, Upstream, needs, step
 from assets.mortality.lives import issuer_slices, par_slices
 from assets.mortality.rates import Cohorts
 from assets.mortality.returns import Market
+from assets.mortality.settings import MortalitySettings, Scenario
 from assets.mortality.tables import (
     ANNUAL_DEFAULT_RATES,
     DEFAULT_RECOVERIES,
@@ -22,7 +23,6 @@ from assets.mortality.tables import (
 from assets.mortality.traditional import annual_default_rates, default_recoveries, new_issues
 from assets.ratings.feeds import RATINGS
 from warehouse.settings import Settings
-from warehouse.settings.mortality import Scenario
 from warehouse.table import Table
 
 _lacks_par = needs(BONDS, BOND_EVENTS)
@@ -43,21 +43,23 @@ def _lacks_both_bases(settings: Settings, present: frozenset[str]) -> str | None
         for name in ("recovery_price", "history_start", "confidence", "horizon_years", "cuts")
     ),
 )
-def mortality_rates(work: Work) -> Tables:
+def mortality_rates(context: StepContext) -> Tables:
     """Altman's mortality rates and losses by par and by issuer, with default rates and recoveries."""
-    tables = _by_par(work)
-    bases = [tables.get(MORTALITY_RATES, pl.DataFrame()), _by_issuer(work)]
+    tables = _by_par(context)
+    bases = [tables.get(MORTALITY_RATES, pl.DataFrame()), _by_issuer(context)]
     return tables | {MORTALITY_RATES: pl.concat(bases, how="diagonal")}
 
 
-def _by_par(work: Work) -> dict[Table, pl.DataFrame]:
-    if lacking := _lacks_par(work.settings, work.present):
-        hint = "" if work.has(BOND_EVENTS) else " (if there were no events, give a file with only its header)"
-        work.note(f"mortality by par is skipped: it needs {lacking}{hint}")
+def _by_par(context: StepContext) -> dict[Table, pl.DataFrame]:
+    if lacking := _lacks_par(context.settings, context.present):
+        hint = (
+            "" if context.has(BOND_EVENTS) else " (if there were no events, give a file with only its header)"
+        )
+        context.note(f"mortality by par is skipped: it needs {lacking}{hint}")
         return {}
-    settings, bonds = work.settings.mortality, work[BONDS]
-    slices = par_slices(bonds, work[BOND_EVENTS], work.as_of)
-    cohorts = Cohorts(slices, work.as_of, settings)
+    settings, bonds = context.settings[MortalitySettings], context[BONDS]
+    slices = par_slices(bonds, context[BOND_EVENTS], context.as_of)
+    cohorts = Cohorts(slices, context.as_of, settings)
     cuts = [cohorts.rates_by(cut).with_columns(cut=pl.lit(cut)) for cut in dict.fromkeys(settings.cuts)]
     issues, recoveries = new_issues(bonds, slices), default_recoveries(slices, settings.horizon_years)
     left_out = {
@@ -66,37 +68,39 @@ def _by_par(work: Work) -> dict[Table, pl.DataFrame]:
     }
     for column, count in left_out.items():
         if count:
-            work.note(
+            context.note(
                 f"mortality by par leaves out {count:,.0f} of {bonds.height:,} bonds: they have no {column}"
             )
     if unpriced := slices.drop_nulls("original_rating").filter(fate="default")["recovery_price"].null_count():
-        work.note(f"defaults without a recovery_price take {settings.recovery_price:g}: {unpriced:,} of them")
+        context.note(
+            f"defaults without a recovery_price take {settings.recovery_price:g}: {unpriced:,} of them"
+        )
     return {
         MORTALITY_RATES: cohorts.rates().with_columns(basis=pl.lit("par")),
         MORTALITY_CUTS: pl.concat(cuts or [pl.DataFrame()]),
-        ANNUAL_DEFAULT_RATES: annual_default_rates(slices, work.as_of, settings),
+        ANNUAL_DEFAULT_RATES: annual_default_rates(slices, context.as_of, settings),
         NEW_ISSUES: issues,
         DEFAULT_RECOVERIES: recoveries,
     }
 
 
-def _by_issuer(work: Work) -> pl.DataFrame:
-    if not work.has(RATINGS):
-        work.note("mortality by issuer is skipped: it needs ratings")
+def _by_issuer(context: StepContext) -> pl.DataFrame:
+    if not context.has(RATINGS):
+        context.note("mortality by issuer is skipped: it needs ratings")
         return pl.DataFrame()
-    slices = issuer_slices(work[RATINGS])
+    slices = issuer_slices(context[RATINGS])
     if count := slices["original_rating"].null_count():
-        work.note(
+        context.note(
             f"mortality by issuer leaves out {count:,} of {slices.height:,} rating histories: "
             "they begin in default, or after an earlier rating"
         )
-    rates = Cohorts(slices, work.as_of, work.settings.mortality).rates_by("agency")
+    rates = Cohorts(slices, context.as_of, context.settings[MortalitySettings]).rates_by("agency")
     return rates.rename({"segment": "agency"}).with_columns(basis=pl.lit("issuer"))
 
 
 def _lacks_mortality(settings: Settings, present: frozenset[str]) -> str | None:
     """A scenario that brings its own mortality needs no feed."""
-    given = any(scenario.marginal_rates for scenario in settings.mortality.scenarios.values())
+    given = any(scenario.marginal_rates for scenario in settings[MortalitySettings].scenarios.values())
     return None if given else _lacks_par(settings, present)
 
 
@@ -108,23 +112,28 @@ def _lacks_mortality(settings: Settings, present: frozenset[str]) -> str | None:
     lacks=_lacks_mortality,
     settings=("mortality",),
 )
-def return_spreads(work: Work) -> Tables:
+def return_spreads(context: StepContext) -> Tables:
     """What buying each rating at issue and holding it earned over governments, and would in each scenario."""
-    settings, curves = work.settings.mortality, GovernmentCurves(work[YIELD_CURVES], work[SVENSSON_CURVES])
-    rates = MORTALITY_RATES.empty() if _lacks_par(work.settings, work.present) else work[MORTALITY_RATES]
-    market = Market(rates, work[BONDS], curves, work.as_of, settings)
+    settings, curves = (
+        context.settings[MortalitySettings],
+        GovernmentCurves(context[YIELD_CURVES], context[SVENSSON_CURVES]),
+    )
+    rates = (
+        MORTALITY_RATES.empty() if _lacks_par(context.settings, context.present) else context[MORTALITY_RATES]
+    )
+    market = Market(rates, context[BONDS], curves, context.as_of, settings)
     actual = market.returns(Scenario())
     if (
         actual.height
         and (assumed := actual.filter(yield_source="settings")["original_rating"].unique().sort()).len()
     ):
-        work.note(
+        context.note(
             f"no {', '.join(assumed)} bond has a government curve at its issue, so their return spreads "
             "assume [mortality] government_yield_pct and spreads_pct"
         )
     if actual.height and (actual["yield_source"] != "settings").any():
-        for note in zero_coupon_notes(work[BONDS]):
-            work.note(note)
+        for note in zero_coupon_notes(context[BONDS]):
+            context.note(note)
     scenarios = [
         rows.with_columns(scenario=pl.lit(name))
         for name, scenario in settings.scenarios.items()

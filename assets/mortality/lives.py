@@ -7,8 +7,8 @@ import polars as pl
 
 from assets.bonds.issues import ORIGINAL_LETTER
 from assets.bonds.ledger import par_ledger
+from assets.ratings.scales import DEFAULT, LETTERS, WITHDRAWN, letter, notch
 from models.mortality import Fate, Lives, completed_years, year_of_life
-from warehouse.scales import DEFAULT, LETTERS, WITHDRAWN, letter, notch
 
 GRADE = pl.Enum(LETTERS)
 

@@ -9,10 +9,10 @@ import polars as pl
 from assets.bonds.issues import UNCLASSIFIED
 from assets.core.results import status
 from assets.mortality.lives import lives_of
+from assets.mortality.settings import MortalitySettings
+from assets.ratings.scales import LETTERS
 from models.mortality import Lives, cumulative_mortality, default_loss, life_table, mortality_intervals
 from models.mortality.life_table import share
-from warehouse.scales import LETTERS
-from warehouse.settings.mortality import MortalitySettings
 
 _SEGMENTS = {
     "sector": pl.col("sector"),

@@ -7,13 +7,14 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.curves import GovernmentCurves
+from assets.bonds.grades import Letter
 from assets.bonds.issues import ORIGINAL_LETTER, with_issue_yields
 from assets.bonds.sums import means_by
 from assets.core.results import status
+from assets.mortality.settings import MortalitySettings, Scenario
 from models.fixed_income import convert_rate
 from models.fixed_income.arrays import Floats
 from models.mortality import Experience, YieldHistory, break_even_spreads, return_spreads
-from warehouse.settings.mortality import Letter, MortalitySettings, Scenario
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from assets.bonds.columns import ORIGINAL_RATING, UNRATED
 from assets.core.columns import count, figure, fraction, probability
 from assets.ratings.feeds import AGENCY
-from warehouse.scales import LETTERS
+from assets.ratings.scales import LETTERS
 from warehouse.table import AS_OF, STATUS, Column, Table
 
 _YEAR = Column("year", "integer", "The year of life, from 1", minimum=1)
@@ -48,6 +48,7 @@ MORTALITY_RATES = Table(
     ),
     key=("as_of", "basis", "agency", "original_rating", "year"),
     partitioning="month",
+    jumps={"cumulative_rate": 0.05},
 )
 
 MORTALITY_CUTS = Table(

@@ -8,9 +8,9 @@ from assets.bonds.columns import UNRATED
 from assets.bonds.issues import GRADE_OR_UNRATED, GRADE_POSITION, ORIGINAL_LETTER
 from assets.bonds.sums import means_by, ratio, sums_by
 from assets.core.results import status
+from assets.mortality.settings import MortalitySettings
+from assets.ratings.scales import LETTERS
 from models.mortality import default_loss, year_of_life
-from warehouse.scales import LETTERS
-from warehouse.settings.mortality import MortalitySettings
 
 _POPULATIONS = {"investment_grade": LETTERS[:4], "high_yield": LETTERS[4:], "all_rated": LETTERS}
 _FATES = {

@@ -1,1 +1,3 @@
 """Ratings: their feeds and transition matrices estimated from them."""
+
+FAMILY = "ratings"

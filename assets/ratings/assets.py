@@ -5,11 +5,12 @@ from datetime import date
 
 import polars as pl
 
-from assets.core.step import Input, Tables, Work, needs, step
+from assets.core.step import Input, StepContext, Tables, needs, step
 from assets.ratings.cells import migration_cells, pooled_cells
 from assets.ratings.estimates import notch_matrix
 from assets.ratings.feeds import RATINGS
 from assets.ratings.histories import GRADES, histories
+from assets.ratings.settings import RatingsSettings
 from assets.ratings.tables import RATING_MIGRATION, RATING_MIGRATION_POOLED
 from models.migration import History
 
@@ -22,19 +23,19 @@ from models.migration import History
     settings=("ratings",),
     days_per_call=24,
 )
-def rating_migration(work: Work) -> Tables:
+def rating_migration(context: StepContext) -> Tables:
     """Each agency's one-year transition matrices, by cohort and by duration, by notch and by letter."""
-    settings = work.settings.ratings
-    by_scale = {scale: histories(work[RATINGS], scale) for scale in GRADES}
+    settings = context.settings[RatingsSettings]
+    by_scale = {scale: histories(context[RATINGS], scale) for scale in GRADES}
     cells, pooled = [], []
     for agency, history in by_scale["notch"].items():
-        for day in (day for day in work.days if history.date.min() <= day):
+        for day in (day for day in context.days if history.date.min() <= day):
             key = {"as_of": pl.lit(day), "agency": pl.lit(agency)}
             for scale, scaled in by_scale.items():
                 cells.append(migration_cells(scaled[agency], scale, day, settings).with_columns(**key))
             pooled.append(pooled_cells(notch_matrix(history, day, settings)).with_columns(**key))
             for remark in _remarks(history, day):
-                work.note(f"{agency}: {remark}", day)
+                context.note(f"{agency}: {remark}", day)
     return {RATING_MIGRATION: pl.concat(cells), RATING_MIGRATION_POOLED: pl.concat(pooled)} if cells else {}
 
 

@@ -7,9 +7,9 @@ import polars as pl
 
 from assets.ratings.estimates import UNDER_A_YEAR, NotchMatrix
 from assets.ratings.histories import GRADES
+from assets.ratings.settings import RatingsSettings
 from models import migration
 from models.migration import Counts, Estimate, History
-from warehouse.settings.ratings import RatingsSettings
 
 _NO_EXPOSURE = {
     "cohort": "too little history: no issuer with this rating was followed for a year",

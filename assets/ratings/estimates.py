@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from assets.ratings.histories import GRADES, histories
+from assets.ratings.settings import RatingsSettings
 from models.fixed_income.arrays import Floats
 from models.migration import History, duration_counts, pooled_matrix, sparse_grades
-from warehouse.settings.ratings import RatingsSettings
 
 UNDER_A_YEAR = "too little history: under one year of ratings"
 _NO_DEFAULT = 1e-30

@@ -1,12 +1,14 @@
 """The rating history, and the agencies' published transition matrices."""
 
+from assets.ratings.layouts import HISTORY_LAYOUT, MATRIX_LAYOUT
 from assets.ratings.rules import MATRIX_RULES
+from assets.ratings.vocabulary import HISTORY_VOCABULARY, MATRIX_VOCABULARY
 from warehouse.feed import Feed
 from warehouse.table import Column
 
 ISSUER_ID = Column("issuer_id", "text", "The issuer's id")
 ISSUER_NAME = Column("issuer_name", "text", "The issuer's name", nullable=True)
-AGENCY = Column("agency", "agency", "The rating agency: moodys, sp, fitch, dbrs, am_best or another")
+AGENCY = Column("agency", "text", "The rating agency: moodys, sp, fitch, dbrs, am_best or another")
 OUTLOOKS = ("stable", "positive", "negative", "watch_positive", "watch_negative", "developing")
 
 RATINGS = Feed(
@@ -16,7 +18,7 @@ RATINGS = Feed(
         ISSUER_ID,
         AGENCY,
         Column("date", "date", "The day of the action"),
-        Column("rating", "rating", "The rating from that day, a default grade, or a withdrawal"),
+        Column("rating", "symbol", "The rating from that day, a default grade, or a withdrawal"),
         Column("outlook", "text", "The outlook or watch from that day", nullable=True, choices=OUTLOOKS),
         ISSUER_NAME,
         Column(
@@ -28,6 +30,8 @@ RATINGS = Feed(
     ),
     key=("issuer_id", "agency", "date"),
     dated_by="date",
+    vocabulary=HISTORY_VOCABULARY,
+    layout=HISTORY_LAYOUT,
 )
 
 TRANSITION_MATRICES = Feed(
@@ -35,8 +39,8 @@ TRANSITION_MATRICES = Feed(
     "Published one-year rating transition probabilities.",
     (
         AGENCY,
-        Column("from_rating", "rating", "The rating at the start of the year"),
-        Column("to_rating", "rating", "The rating, default or withdrawal at its end"),
+        Column("from_rating", "symbol", "The rating at the start of the year"),
+        Column("to_rating", "symbol", "The rating, default or withdrawal at its end"),
         Column(
             "valid_from", "date", "The first day on which the matrix is used; null for always", nullable=True
         ),
@@ -44,4 +48,6 @@ TRANSITION_MATRICES = Feed(
     ),
     key=("agency", "from_rating", "to_rating", "valid_from"),
     rules=MATRIX_RULES,
+    vocabulary=MATRIX_VOCABULARY,
+    layout=MATRIX_LAYOUT,
 )

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from assets.ratings import scales
 from models.migration import WITHDRAWN, History
-from warehouse import scales
 
 GRADES = {"notch": (*scales.SP_SYMBOLS[:16], "CCC"), "letter": scales.LETTERS}
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from warehouse import scales
+from assets.ratings import scales
 from warehouse.feed import FeedRule
 
 _MATRIX = ("agency", "valid_from")

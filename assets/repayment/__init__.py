@@ -1,1 +1,3 @@
 """Yield-implied probabilities of repayment."""
+
+FAMILY = "repayment"

@@ -6,13 +6,15 @@ from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS, MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
 from assets.bonds.issues import zero_coupon_notes
 from assets.core.results import published
-from assets.core.step import Input, Tables, Work, needs, step
+from assets.core.step import Input, StepContext, Tables, needs, step
+from assets.mortality.settings import MortalitySettings
 from assets.repayment.classes import realised_classes
 from assets.repayment.fixed import with_fixed_characteristics
 from assets.repayment.implied import at_issue, at_market, in_units
 from assets.repayment.proposals import required_yields
 from assets.repayment.quarters import index_quarters, quarterly_issues, sector_quarters, with_call_adjustment
 from assets.repayment.realised import realised_bonds
+from assets.repayment.settings import RepaymentSettings
 from assets.repayment.tables import (
     MARKET_REPAYMENT_PROBABILITIES,
     REALISED_REPAYMENT,
@@ -33,12 +35,12 @@ _lacks_issues = needs(BONDS, _CURVES)
 
 
 def _indices(settings: Settings) -> list[str]:
-    own = settings.repayment
+    own = settings[RepaymentSettings]
     return [*own.index_series, own.index_benchmark] if own.index_series and own.index_benchmark else []
 
 
 def _lacks_everything(settings: Settings, present: frozenset[str]) -> str | None:
-    if settings.repayment.proposals or (_indices(settings) and MARKET_SERIES.name in present):
+    if settings[RepaymentSettings].proposals or (_indices(settings) and MARKET_SERIES.name in present):
         return None
     lacking = _lacks_issues(settings, present)
     return lacking and f"{lacking} (for new issues), or market_series and [repayment] index_series"
@@ -59,41 +61,41 @@ def _lacks_everything(settings: Settings, present: frozenset[str]) -> str | None
             MARKET_SERIES,
             "date",
             where=lambda settings: pl.col("series").is_in(
-                [settings.repayment.volume_series, *_indices(settings)]
+                [settings[RepaymentSettings].volume_series, *_indices(settings)]
             ),
         ),
     ),
     lacks=_lacks_everything,
     settings=("repayment",),
 )
-def repayment_probabilities(work: Work) -> Tables:
+def repayment_probabilities(context: StepContext) -> Tables:
     """Cohan's probabilities for each new issue, and by quarter for sectors and indices, raw and adjusted."""
-    settings, series, curves = work.settings.repayment, work[MARKET_SERIES], _curves(work)
-    if lacking := _lacks_issues(work.settings, work.present):
-        work.note(f"probabilities for new issues are skipped: they need {lacking}")
-    issues = at_issue(BONDS.empty() if lacking else work[BONDS], curves, settings)
-    complete = {"is_complete": pl.col("quarter") <= work.as_of}
+    settings, series, curves = context.settings[RepaymentSettings], context[MARKET_SERIES], _curves(context)
+    if lacking := _lacks_issues(context.settings, context.present):
+        context.note(f"probabilities for new issues are skipped: they need {lacking}")
+    issues = at_issue(BONDS.empty() if lacking else context[BONDS], curves, settings)
+    complete = {"is_complete": pl.col("quarter") <= context.as_of}
     sold = quarterly_issues(issues, curves, settings)
     volume = adjust_for_volume(sector_quarters(sold).with_columns(**complete), series, settings)
     sectors = with_fixed_characteristics(with_call_adjustment(volume.quarters), sold, curves, settings)
     indices = index_quarters(series, settings).with_columns(**complete)
-    _note_gaps(work, issues, volume.regressions)
+    _note_gaps(context, issues, volume.regressions)
     tables = {
         REPAYMENT_PROBABILITIES: issues,
         REPAYMENT_QUALITY: in_units(pl.concat([sectors, indices], how="diagonal")),
         VOLUME_REGRESSIONS: volume.regressions,
         VOLUME_COEFFICIENTS: volume.coefficients,
-        REQUIRED_YIELDS: required_yields(curves, work.as_of, settings),
+        REQUIRED_YIELDS: required_yields(curves, context.as_of, settings),
     }
     return {table: published(rows, table) for table, rows in tables.items()}
 
 
 def _price_window(settings: Settings) -> int:
-    return settings.repayment.price_max_age_days
+    return settings[RepaymentSettings].price_max_age_days
 
 
 def _curve_window(settings: Settings) -> int:
-    return _price_window(settings) + settings.repayment.curve_max_age_days
+    return _price_window(settings) + settings[RepaymentSettings].curve_max_age_days
 
 
 @step(
@@ -108,13 +110,20 @@ def _curve_window(settings: Settings) -> int:
     lacks=needs(BONDS, BOND_PRICES, _CURVES),
     settings=("repayment.curve_max_age_days", "repayment.price_max_age_days", "repayment.recovery"),
 )
-def market_repayment_probabilities(work: Work) -> Tables:
+def market_repayment_probabilities(context: StepContext) -> Tables:
     """The probabilities of repayment and of default in each priced bond's yield to maturity."""
     rows = at_market(
-        work[BONDS], work[BOND_PRICES], work[BOND_EVENTS], _curves(work), work.as_of, work.settings.repayment
+        context[BONDS],
+        context[BOND_PRICES],
+        context[BOND_EVENTS],
+        _curves(context),
+        context.as_of,
+        context.settings[RepaymentSettings],
     )
-    if rows.height and not work.has(BOND_EVENTS):
-        work.note("without bond_events, a priced bond that has defaulted or been called cannot be told apart")
+    if rows.height and not context.has(BOND_EVENTS):
+        context.note(
+            "without bond_events, a priced bond that has defaulted or been called cannot be told apart"
+        )
     return {MARKET_REPAYMENT_PROBABILITIES: published(rows, MARKET_REPAYMENT_PROBABILITIES)}
 
 
@@ -130,23 +139,25 @@ def market_repayment_probabilities(work: Work) -> Tables:
         "mortality.history_start",
     ),
 )
-def realised_repayment(work: Work) -> Tables:
+def realised_repayment(context: StepContext) -> Tables:
     """What extinguished bonds repaid, beside what their yields implied at issue."""
-    issues = at_issue(work[BONDS], _curves(work), work.settings.repayment)
-    bonds = realised_bonds(issues, work[BOND_EVENTS], work.as_of, work.settings.mortality, work.map)
-    classes = realised_classes(bonds, issues, work.settings.repayment.spread_classes_bp)
+    issues = at_issue(context[BONDS], _curves(context), context.settings[RepaymentSettings])
+    bonds = realised_bonds(
+        issues, context[BOND_EVENTS], context.as_of, context.settings[MortalitySettings], context.map
+    )
+    classes = realised_classes(bonds, issues, context.settings[RepaymentSettings].spread_classes_bp)
     return {
         REALISED_REPAYMENT: published(bonds, REALISED_REPAYMENT),
         REALISED_REPAYMENT_CLASSES: published(classes, REALISED_REPAYMENT_CLASSES),
     }
 
 
-def _curves(work: Work) -> GovernmentCurves:
-    return GovernmentCurves(work[YIELD_CURVES], work[SVENSSON_CURVES])
+def _curves(context: StepContext) -> GovernmentCurves:
+    return GovernmentCurves(context[YIELD_CURVES], context[SVENSSON_CURVES])
 
 
-def _note_gaps(work: Work, issues: pl.DataFrame, regressions: pl.DataFrame) -> None:
-    settings = work.settings.repayment
+def _note_gaps(context: StepContext, issues: pl.DataFrame, regressions: pl.DataFrame) -> None:
+    settings = context.settings[RepaymentSettings]
     remarks = {
         f"have no government curve in the {settings.curve_max_age_days} days before issue": pl.col("status")
         == "no_curve",
@@ -157,15 +168,17 @@ def _note_gaps(work: Work, issues: pl.DataFrame, regressions: pl.DataFrame) -> N
     }
     for remark, holds in remarks.items():
         if count := issues.select(holds.sum()).item():
-            work.note(f"{count:,} of {issues.height:,} bonds {remark}")
+            context.note(f"{count:,} of {issues.height:,} bonds {remark}")
     for note in zero_coupon_notes(issues):
-        work.note(note)
-    if absent := sorted(set(_indices(work.settings)) - set(work[MARKET_SERIES]["series"])):
-        work.note(f"market_series has no {', '.join(absent)} by this date; check the names under [repayment]")
+        context.note(note)
+    if absent := sorted(set(_indices(context.settings)) - set(context[MARKET_SERIES]["series"])):
+        context.note(
+            f"market_series has no {', '.join(absent)} by this date; check the names under [repayment]"
+        )
     donor = settings.volume_donor_sector
     if (
         donor
         and regressions.height
         and regressions.filter(pl.col("quarters").is_not_null(), sector=donor).is_empty()
     ):
-        work.note(f"[repayment] volume_donor_sector: {donor!r} has no regression of its own to lend")
+        context.note(f"[repayment] volume_donor_sector: {donor!r} has no regression of its own to lend")

@@ -6,9 +6,9 @@ import polars as pl
 from assets.bonds.curves import GovernmentCurves
 from assets.core.results import status
 from assets.repayment.quarters import KEYS
+from assets.repayment.settings import RepaymentSettings
 from assets.repayment.variables import CHARACTERISTICS, covered
 from models.repayment import fixed_characteristics_yield, simple_probability
-from warehouse.settings.repayment import RepaymentSettings
 
 _SCHEMA = pl.Schema(
     {"sector": pl.String, "quarter": pl.Date, "fixed_yield": pl.Float64, "riskless": pl.Float64}

@@ -10,9 +10,9 @@ from assets.bonds.issues import ORIGINAL_LETTER, UNCLASSIFIED, with_issue_yields
 from assets.bonds.ledger import share_ledger
 from assets.bonds.terms import bond_terms
 from assets.core.results import status
+from assets.repayment.settings import RepaymentSettings
 from models.fixed_income import settlement_date, yield_to_maturity
 from models.repayment import compound_probability, implied_default_probability, simple_probability
-from warehouse.settings.repayment import RepaymentSettings
 
 _PROMISED, _GOVERNMENT = pl.col("promised_yield"), pl.col("government_yield")
 _YEARS, _SIMPLE = pl.col("maturity_years"), pl.col("simple_probability")

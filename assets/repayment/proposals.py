@@ -7,9 +7,9 @@ from typing import Any
 import polars as pl
 
 from assets.bonds.curves import GovernmentCurves
+from assets.repayment.settings import Proposal, RepaymentSettings
 from assets.repayment.tables import REQUIRED_YIELDS
 from models.repayment import required_yield
-from warehouse.settings.repayment import Proposal, RepaymentSettings
 
 
 def required_yields(curves: GovernmentCurves, as_of: date, settings: RepaymentSettings) -> pl.DataFrame:
@@ -53,4 +53,4 @@ def _government_yield(proposal: Proposal, curves: GovernmentCurves, as_of: date,
     if proposal.government_yield_pct is not None:
         return proposal.government_yield_pct / 100
     found = curves.latest(str(proposal.currency), as_of, within_days)
-    return float(found.curve.par_yield([proposal.maturity_years])[0]) if found else nan
+    return float(found.par_yield([proposal.maturity_years])[0]) if found is not None else nan

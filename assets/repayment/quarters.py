@@ -6,10 +6,10 @@ import polars as pl
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.sums import means_by, ratio, sums_by
 from assets.core.results import status
+from assets.repayment.settings import RepaymentSettings
 from assets.repayment.variables import CHARACTERISTICS, DISPERSIONS
 from models.fixed_income import COMPOUNDING, convert_rate
 from models.repayment import CallValues, call_adjusted, compound_probability, simple_probability
-from warehouse.settings.repayment import RepaymentSettings
 
 KEYS = ["sector", "quarter"]
 _AVERAGED = (

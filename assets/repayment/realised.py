@@ -12,11 +12,11 @@ from assets.bonds.sums import sums_by
 from assets.bonds.terms import bond_terms
 from assets.core.results import status
 from assets.core.step import Mapper
+from assets.mortality.settings import MortalitySettings
 from assets.repayment.implied import in_units
 from models.fixed_income import BondTerms
 from models.fixed_income.arrays import Floats
 from models.repayment import Exits, compound_probability, realised_yields, simple_probability
-from warehouse.settings.mortality import MortalitySettings
 
 _COUPONS_AT_ONCE = 200_000  # bounds the memory that a batch's schedules take
 _PROMISED, _YEARS, _AMOUNT = pl.col("promised_yield"), pl.col("maturity_years"), pl.col("amount")

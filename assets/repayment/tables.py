@@ -52,6 +52,7 @@ REPAYMENT_PROBABILITIES = Table(
     (*_BOND, BONDS["issue_date"], *_IMPLIED),
     key=("as_of", "bond_id"),
     partitioning="month",
+    jumps={"compound_probability": 0.05},
 )
 
 MARKET_REPAYMENT_PROBABILITIES = Table(

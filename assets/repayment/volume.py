@@ -8,12 +8,12 @@ import polars as pl
 
 from assets.core.results import OK
 from assets.repayment.quarters import quarter_end
+from assets.repayment.settings import RepaymentSettings
 from assets.repayment.tables import VOLUME_COEFFICIENTS, VOLUME_REGRESSIONS
 from assets.repayment.variables import FROM_TERMS, NUMBERS, QUARTERLY, covered
 from models.fixed_income.arrays import Floats
 from models.repayment import VolumeFit, borrowed_adjustment, fit_volume
 from warehouse.errors import CreditmillError
-from warehouse.settings.repayment import RepaymentSettings
 
 _ADJUSTED = "volume_adjusted_compound_probability"
 _STATISTICS = ("degrees_of_freedom", "r_squared", "f", "f_p_value", "standard_error_of_estimate")

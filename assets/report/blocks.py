@@ -8,8 +8,6 @@ on which the block's ``table`` has rows, ``$since`` is where the history of dail
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from assets.core.step import Family
-
 Mark = Literal["line", "dashes", "steps", "bars", "rows"]  # rows are bars that lie down
 
 
@@ -21,6 +19,7 @@ class Chart:
     of its values a small chart, ``series`` gives each a colour, and ``lower`` and ``upper`` bound the first
     column drawn. The last of ``marks`` serves for any further columns. ``empty`` stands in for a chart
     with nothing to draw. One that ``compares_months`` is left out when its table has no rows at all.
+    ``levels`` names the values 1, 2, ... of the y axis, which then runs downwards.
     """
 
     title: str
@@ -29,7 +28,8 @@ class Chart:
     query: str
     _: KW_ONLY
     marks: tuple[Mark, ...] = ("line",)
-    scale: Literal["linear", "from_zero", "rating"] = "linear"
+    scale: Literal["linear", "from_zero"] = "linear"
+    levels: tuple[str, ...] = ()
     note: str = ""
     empty: str = ""
     compares_months: bool = False
@@ -71,11 +71,25 @@ class Listing:
 
 
 @dataclass(frozen=True)
+class Tile:
+    """A count at the head of the report that leads to its section. ``%s`` in ``label`` is the plural's s."""
+
+    label: str
+    query: str
+
+
+@dataclass(frozen=True)
 class Section:
-    """A section with a ``family`` gives way to a plain line when that family has no results."""
+    """A section with a ``family`` gives way to a plain line when that family has no results.
+
+    Each of its ``cached_views`` is computed once for the whole report.
+    """
 
     id: str
     title: str
     introduction: str
     blocks: tuple[Panel | Listing, ...]
-    family: Family | None = None
+    family: str | None = None
+    _: KW_ONLY
+    tile: Tile | None = None
+    cached_views: tuple[str, ...] = ()

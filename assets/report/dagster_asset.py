@@ -25,7 +25,7 @@ def report_asset() -> dg.AssetsDefinition:
         kinds={"plotly"},
     )
     def report(config: ReportConfig, workspace: WorkspaceResource) -> dg.MaterializeResult:
-        """One self-contained HTML file in `reports/`: run health, data problems, movers and every family."""
+        """One self-contained HTML file in `reports/`: run health, data problems and every section."""
         with workspace.opened() as opened:
             path = write_report(opened, date.fromisoformat(config.as_of) if config.as_of else None)
         say(f"{REPORT_ASSET}: {path}")

@@ -107,6 +107,7 @@ def _chart(chart: Chart, rows: pl.DataFrame, keys: list[str]) -> Figure:
         "xType": x_type,
         "yTitle": chart.y_axis,
         "scale": chart.scale,
+        "levels": chart.levels,
         "drawn": [
             {"name": name, "mark": chart.marks[min(n, len(chart.marks) - 1)]} for n, name in enumerate(drawn)
         ],

@@ -13,6 +13,29 @@ from warehouse.dates import latest_month_end
 
 Tone = Literal["good", "warning", "bad", "neutral"]
 
+FAULTS = (
+    Listing(
+        "Faults in the files",
+        None,
+        """
+        SELECT feed || '/' || source_file AS "File", source_row AS "Row", column_name AS "Column",
+            left(value, 200) AS "Value", reason AS "Reason", file_rejected AS "File rejected"
+        FROM rejected_rows ORDER BY file_rejected DESC, feed, source_file, source_row
+        """,
+        most=500,
+    ),
+    Listing(
+        "Values that a later file overrides",
+        None,
+        """
+        SELECT feed AS "Feed", source_file AS "File that stands", overridden_file AS "File overridden",
+            count(*) AS "Values recorded"
+        FROM overridden_values GROUP BY ALL ORDER BY ALL
+        """,
+        most=500,
+    ),
+)
+
 
 @dataclass(frozen=True)
 class Result:
@@ -29,7 +52,6 @@ class Morning:
     health: Health
     results: list[Result]
     warnings: list[dict[str, Any]]
-    watched: int
 
     @classmethod
     def of(cls, health: Health, reader: Reader) -> "Morning":
@@ -43,8 +65,7 @@ class Morning:
             due = reader.as_of if state.step.daily else latest_month_end(reader.as_of)
             results.append(Result(state, as_of, (notes or "").splitlines(), bool(as_of and as_of < due)))
         warnings = health.warnings.filter(pl.col("as_of") <= (reader.as_of if reader.is_past else date.max))
-        watched = reader.rows("SELECT count(DISTINCT id) FROM watch_list").item()
-        return cls(health, results, warnings.to_dicts(), watched)
+        return cls(health, results, warnings.to_dicts())
 
     @property
     def stale(self) -> list[AssetState]:
@@ -93,7 +114,8 @@ class Morning:
 
     def statuses(self, reader: Reader) -> list[Listing]:
         """The count of each status but 'ok' in each asset's main table, if any has rows."""
-        names = [result.state.step.name for result in self.results]
+        tables = [result.state.step.tables[0] for result in self.results]
+        names = [table.name for table in tables if "status" in table.names]
         counts = [
             f'SELECT \'{name}\' AS "Table", as_of AS "As of", status AS "Status", count(*) AS "Rows"\n'
             f"FROM {name} WHERE as_of = DATE '{reader.latest[name]}' AND status <> 'ok' GROUP BY ALL"

@@ -10,28 +10,29 @@ from typing import Any
 
 from markupsafe import Markup
 
+from assets.core import registry
 from assets.core.health import health
 from assets.core.workspace import Workspace
 from assets.report.blocks import Section
 from assets.report.figures import figure
-from assets.report.morning import Morning
+from assets.report.morning import FAULTS, Morning
 from assets.report.reader import Reader
-from assets.report.sections import FAULTS, SECTIONS
+from assets.report.settings import ReportSettings
 from assets.report.templating import template
 from warehouse.dates import utc_now
-from warehouse.scales import SP_SYMBOLS
 from warehouse.version import PRODUCT_VERSION
 
 _STATIC = Path(__file__).with_name("static")
 
 
 def page(workspace: Workspace, as_of: date) -> str:
-    state = health(workspace)
+    state, declared = health(workspace), registry.declared(Section, "report")
+    cached_views = [view for section in declared for view in section.cached_views]
     with workspace.store.connect() as connection:
-        reader = Reader(connection, as_of, workspace.settings.report)
+        reader = Reader(connection, as_of, workspace.settings[ReportSettings], cached_views)
         morning = Morning.of(state, reader)
         problems = [figure(listing, reader) for listing in (*FAULTS, *morning.statuses(reader))]
-        sections = [_section(section, morning, reader) for section in SECTIONS]
+        sections = [_section(section, morning, reader) for section in declared]
     scripts = _scripts()
     return template("report.html").render(
         as_of=as_of,
@@ -40,7 +41,6 @@ def page(workspace: Workspace, as_of: date) -> str:
         version=PRODUCT_VERSION,
         workspace=workspace.root.name,
         simulated=workspace.settings.workspace.simulated,
-        ratings=[*SP_SYMBOLS, "D"],
         morning=morning,
         problems=problems,
         sections=sections,
@@ -56,7 +56,8 @@ def _section(section: Section, morning: Morning, reader: Reader) -> dict[str, An
     if not (shown or missing):
         missing = ["There are no results up to this date."]
     blocks = [figure(block, reader) for block in section.blocks] if shown else []
-    return {"declared": section, "missing": missing, "blocks": blocks}
+    count = reader.rows(section.tile.query).item() if section.tile else None
+    return {"declared": section, "count": count, "missing": missing, "blocks": blocks}
 
 
 @cache

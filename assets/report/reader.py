@@ -1,7 +1,7 @@
 """One state of the warehouse, read with SQL as it stands for a date."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 from string import Template
 from textwrap import dedent
@@ -9,30 +9,20 @@ from textwrap import dedent
 import duckdb
 import polars as pl
 
-from warehouse.settings.report import ReportSettings
+from assets.report.settings import ReportSettings
 from warehouse.store.connection import Connection, identifier, literal
 from warehouse.store.views import analyst_views
-
-# Each of these views is computed once for the whole report.
-_READ_OFTEN = (
-    "latest_dates",
-    "known_names",
-    "rating_scale",
-    "latest_ratings",
-    "latest_ruin",
-    "movers",
-    "watch_list",
-    "default_probabilities",
-)
 
 
 class Reader:
     """``latest`` and ``previous`` are each table's dates in the view ``latest_dates``, up to ``as_of``."""
 
-    def __init__(self, connection: Connection, as_of: date, settings: ReportSettings) -> None:
+    def __init__(
+        self, connection: Connection, as_of: date, settings: ReportSettings, cached_views: Collection[str]
+    ) -> None:
         self._connection, self.as_of, self.settings = connection, as_of, settings
         self.is_past = bool(self.rows(f"FROM partitions WHERE as_of > {literal(as_of)} LIMIT 1").height)
-        self._turn_back()
+        self._turn_back({"latest_dates", *cached_views})
         dates = self.rows("FROM latest_dates")
         self.latest: dict[str, date] = dict(dates.select("table_name", "as_of").rows())
         self.previous: dict[str, date | None] = dict(dates.select("table_name", "previous_as_of").rows())
@@ -54,7 +44,7 @@ class Reader:
         total = rows.height if rows.height <= most else relation.count("*").fetchall()[0][0]
         return rows.head(most), total
 
-    def _turn_back(self) -> None:
+    def _turn_back(self, cached: set[str]) -> None:
         """The views learn what is latest from the audit records, so cut those and bind the views again."""
         day = f"DATE {literal(self.as_of)}"
         queries = {
@@ -62,10 +52,10 @@ class Reader:
             "runs": f"SELECT {day} AS last_day",
         }
         for view in analyst_views():
-            if view.name in _READ_OFTEN or queries.keys() & re.findall(r"\w+", view.query):
+            if view.name in cached or queries.keys() & re.findall(r"\w+", view.query):
                 queries[view.name] = view.query
         for name, query in queries.items():
-            kind = "TABLE" if name in _READ_OFTEN else "VIEW"
+            kind = "TABLE" if name in cached else "VIEW"
             self._connection.execute(f"CREATE TEMP {kind} {identifier(name)} AS {query}")
 
 

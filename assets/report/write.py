@@ -8,6 +8,7 @@ import duckdb
 from assets.core.health import latest_partition
 from assets.core.workspace import Workspace
 from assets.report.page import page
+from assets.report.settings import ReportSettings
 from warehouse.errors import CreditmillError
 from warehouse.store.durable import replacing
 
@@ -26,7 +27,7 @@ def write_report(workspace: Workspace, as_of: date | None = None) -> Path:
             for target in [dated] if newest and as_of < newest else [dated, folder / "latest.html"]:
                 with replacing(target) as draft:
                     draft.write_bytes(content)
-            _keep_last_written(dated, workspace.settings.report.keep)
+            _keep_last_written(dated, workspace.settings[ReportSettings].keep)
     except (OSError, duckdb.IOException) as error:
         raise CreditmillError(f"could not write {dated}: {error}") from None
     return dated

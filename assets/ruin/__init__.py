@@ -1,1 +1,3 @@
 """Risk of ruin and ruin-adjusted firm value."""
+
+FAMILY = "ruin"

@@ -6,8 +6,8 @@ import polars as pl
 
 from assets.ruin.feeds import TARIFF
 from assets.ruin.known import days_known
+from assets.ruin.settings import RuinSettings
 from models.ruin import QUARTERS_PER_YEAR, Moments
-from warehouse.settings.ruin import RuinSettings
 
 
 def bill_moments(bills: pl.DataFrame, as_of: date, settings: RuinSettings) -> pl.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from assets.insurers.feeds import FIRM_ID
+from assets.ruin.vocabulary import VOCABULARY
 from warehouse.feed import Feed, FeedRule, RowRule, reference
 from warehouse.settings import Settings
 from warehouse.table import Column
@@ -36,6 +37,8 @@ FIRM_QUARTERS = Feed(
     key=("firm_id", "quarter_end"),
     rules=(RowRule("tax_rate", pl.col("tax_rate") >= 1, "must be below 1; write 35% as 0.35"),),
     dated_by="quarter_end",
+    max_age_days=185,
+    vocabulary=VOCABULARY,
 )
 
 TARIFF = ("firm_id", "date", "customer_class")
@@ -81,4 +84,5 @@ CUSTOMER_BILLS = Feed(
         reference("firm_id", "firm_quarters"),
     ),
     dated_by="date",
+    vocabulary=VOCABULARY,
 )

@@ -7,7 +7,7 @@ from scipy.special import stdtr
 
 from assets.core.results import OK
 from assets.ruin.risk import RUINED
-from warehouse.settings.ruin import RuinSettings
+from assets.ruin.settings import RuinSettings
 
 
 def notes(

@@ -8,8 +8,8 @@ import polars as pl
 
 from assets.core.results import status
 from assets.ruin.known import days_known
+from assets.ruin.settings import RuinSettings
 from models.ruin import QUARTERS_PER_YEAR, covers_every_season
-from warehouse.settings.ruin import RuinSettings
 
 _DAYS_PER_QUARTER = 365.25 / QUARTERS_PER_YEAR
 _UNGROUPED = "ungrouped"

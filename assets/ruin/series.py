@@ -9,8 +9,8 @@ import polars as pl
 from assets.core.progress import Progress
 from assets.core.step import Mapper
 from assets.ruin.reports import Reports
+from assets.ruin.settings import RuinSettings
 from models.ruin import QUARTERS_PER_YEAR, SeriesFit, fit_earnings
-from warehouse.settings.ruin import RuinSettings
 
 _FIRMS_PER_CHUNK = 500
 _CHUNKS_PER_WAVE = 16  # handed to the mapper together, between two reports of progress

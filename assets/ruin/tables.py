@@ -38,6 +38,7 @@ RUIN_RISK = Table(
     ),
     key=("as_of", "firm_id", "method"),
     partitioning="month",
+    jumps={"ruin_probability": 0.1},
 )
 
 RUIN_SURVIVAL = Table(

@@ -4,9 +4,9 @@ import polars as pl
 
 from assets.core.results import OK, published, status
 from assets.ruin.risk import RUINED, reserve_process
+from assets.ruin.settings import RuinSettings
 from assets.ruin.tables import RUIN_REGRESSIONS
 from models import ruin
-from warehouse.settings.ruin import RuinSettings
 
 _CLASS = ("group", "is_regulated", "method")
 _EARNINGS, _SHIELD = pl.col("earnings_per_year"), pl.col("tax_shield")

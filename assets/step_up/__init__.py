@@ -1,1 +1,3 @@
 """Step-up provision values."""
+
+FAMILY = "step-up"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import polars as pl
 
 from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS, MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
-from assets.core.step import Input, Tables, Work, needs, step
+from assets.core.step import Input, StepContext, Tables, needs, step
 from assets.ratings.feeds import RATINGS, TRANSITION_MATRICES
 from assets.step_up import fits, tables, values
 from assets.step_up.books import SPREAD_SERIES
@@ -14,6 +14,7 @@ from assets.step_up.feeds import STEP_UP_TERMS
 from assets.step_up.issuance import issuance_rows
 from assets.step_up.liquidity import liquidity_rows
 from assets.step_up.rating_pairs import AGENCIES
+from assets.step_up.settings import StepUpSettings
 from assets.step_up.statuses import OK, REMEDIES
 from assets.step_up.study import Study, specification
 from models.step_up import Valuation
@@ -24,11 +25,11 @@ _CHUNKS_A_ROUND = 16
 
 
 def _price_days(settings: Settings) -> int:
-    return max(settings.step_up.previous_price_days, settings.step_up.issuance_days)
+    return max(settings[StepUpSettings].previous_price_days, settings[StepUpSettings].issuance_days)
 
 
 def _curve_days(settings: Settings) -> int:
-    return settings.step_up.max_curve_age_days
+    return settings[StepUpSettings].max_curve_age_days
 
 
 def _two_agencies(_: Settings) -> pl.Expr:
@@ -49,7 +50,7 @@ _DECLARATION = {
         Input(
             MARKET_SERIES,
             "date",
-            window_days=lambda settings: settings.step_up.max_series_age_days,
+            window_days=lambda settings: settings[StepUpSettings].max_series_age_days,
             where=lambda _: pl.col("series").str.to_lowercase().str.starts_with(SPREAD_SERIES),
         ),
     ),
@@ -70,23 +71,23 @@ _BASE_TABLES = (
 
 
 @step(tables=(*_BASE_TABLES, tables.STEP_UP_LIQUIDITY), **_DECLARATION)
-def step_up_values(work: Work) -> Tables:
+def step_up_values(context: StepContext) -> Tables:
     """Step-up provisions' theoretical and market values, on rating chains calibrated to each issuer's
     fixed-coupon bonds (Lando and Mortensen)."""
-    study = Study.of(work)
-    results = _by_chunks(work, study, _base_case, _BASE_TABLES)
+    study = Study.of(context)
+    results = _by_chunks(context, study, _base_case, _BASE_TABLES)
     faults = results[tables.STEP_UP_VALUES].filter(pl.col("status") != OK).select("status", "as_of")
     for status, day in faults.unique().sort("status").rows():
-        work.note(f"a step-up bond has the status {status}: {REMEDIES[status]}", day)
+        context.note(f"a step-up bond has the status {status}: {REMEDIES[status]}", day)
     for text, day in cautions(study):
-        work.note(text, day)
+        context.note(text, day)
     return {**results, tables.STEP_UP_LIQUIDITY: _cut(tables.STEP_UP_LIQUIDITY, liquidity_rows(study))}
 
 
 @step(tables=(tables.STEP_UP_ROBUSTNESS,), **_DECLARATION)
-def step_up_robustness(work: Work) -> Tables:
+def step_up_robustness(context: StepContext) -> Tables:
     """The same values under the eleven alternative assumptions of Lando and Mortensen's Table 5."""
-    return _by_chunks(work, Study.of(work), _alternatives, (tables.STEP_UP_ROBUSTNESS,))
+    return _by_chunks(context, Study.of(context), _alternatives, (tables.STEP_UP_ROBUSTNESS,))
 
 
 def _base_case(study: Study) -> list[pl.DataFrame]:
@@ -119,12 +120,15 @@ def _alternatives(study: Study) -> list[pl.DataFrame]:
 
 
 def _by_chunks(
-    work: Work, study: Study, compute: Callable[[Study], list[pl.DataFrame]], results: tuple[Table, ...]
+    context: StepContext,
+    study: Study,
+    compute: Callable[[Study], list[pl.DataFrame]],
+    results: tuple[Table, ...],
 ) -> dict[Table, pl.DataFrame]:
-    chunks, show = study.chunks(), work.progress("step-up books")
+    chunks, show = study.chunks(), context.progress("step-up books")
     done = []
     for first in range(0, len(chunks), _CHUNKS_A_ROUND):
-        done += work.map(compute, chunks[first : first + _CHUNKS_A_ROUND])
+        done += context.map(compute, chunks[first : first + _CHUNKS_A_ROUND])
         show(len(done), len(chunks))
     return {table: pl.concat([table.empty(), *(part[n] for part in done)]) for n, table in enumerate(results)}
 

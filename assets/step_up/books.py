@@ -6,8 +6,9 @@ import polars as pl
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
 from assets.bonds.series import series_values
-from assets.core.step import Work
+from assets.core.step import StepContext
 from assets.step_up.rating_pairs import AGENCIES, pairs_on, rating_fault
+from assets.step_up.settings import StepUpSettings
 from assets.step_up.statuses import first_fault
 from models.fixed_income import Curves
 
@@ -15,21 +16,24 @@ BOOK_KEY = ["issuer_id", "currency", "seniority", "as_of"]
 SPREAD_SERIES = "non_default_spread_bp_"
 
 
-def daily_curves(work: Work, books: pl.DataFrame) -> tuple[pl.DataFrame, list[Curves]]:
+def daily_curves(context: StepContext, books: pl.DataFrame) -> tuple[pl.DataFrame, list[Curves]]:
     """A row for each currency and day of the books, and the curves that its ``curve`` indexes."""
-    settings, wanted = work.settings.step_up, books.select("currency", "as_of").unique(maintain_order=True)
-    government = GovernmentCurves(work[YIELD_CURVES], work[SVENSSON_CURVES])
+    settings, wanted = (
+        context.settings[StepUpSettings],
+        books.select("currency", "as_of").unique(maintain_order=True),
+    )
+    government = GovernmentCurves(context[YIELD_CURVES], context[SVENSSON_CURVES])
     curves: list[Curves] = []
     indices = []
     for currency, day in wanted.rows():
         found = government.latest(currency, day, settings.max_curve_age_days)
-        if found and np.isfinite(found.curve.zero_rate(np.arange(201.0))).all():
+        if found is not None and np.isfinite(found.zero_rate(np.arange(201.0))).all():
             indices.append(len(curves))
-            curves.append(found.curve)
+            curves.append(found)
         else:
             indices.append(-1)
     names = SPREAD_SERIES + wanted["currency"].str.to_lowercase()
-    series = work[MARKET_SERIES].with_columns(pl.col("series").str.to_lowercase())
+    series = context[MARKET_SERIES].with_columns(pl.col("series").str.to_lowercase())
     spreads = series_values(series, names, wanted["as_of"], settings.max_series_age_days)
     return wanted.with_columns(curve=pl.Series(indices, dtype=pl.Int64), series_spread_bp=spreads), curves
 

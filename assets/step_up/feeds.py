@@ -3,8 +3,10 @@
 import polars as pl
 
 from assets.bonds.feeds import BOND_ID
+from assets.ratings.layouts import WITH_RATINGS
+from assets.ratings.scales import DEFAULT, WITHDRAWN, notch
+from assets.step_up.vocabulary import RULE, VOCABULARY
 from warehouse.feed import Feed, RowRule, reference
-from warehouse.scales import DEFAULT, WITHDRAWN, notch
 from warehouse.table import Column
 
 STEP_UP_TERMS = Feed(
@@ -12,8 +14,8 @@ STEP_UP_TERMS = Feed(
     "How each step-up bond's coupon depends on its issuer's ratings.",
     (
         BOND_ID,
-        Column("trigger_rating", "rating", "The best rating that earns a step"),
-        Column("rule", "text", "Whose ratings count", choices=("both", "each", "either", "moodys", "sp")),
+        Column("trigger_rating", "symbol", "The best rating that earns a step"),
+        RULE,
         Column("step_bp", "number", "The size of one step", unit="basis points", minimum=0, maximum=2000),
         Column(
             "max_steps",
@@ -50,4 +52,6 @@ STEP_UP_TERMS = Feed(
             "is under one basis point; write a step of 0.25% as 25",
         ),
     ),
+    vocabulary=VOCABULARY,
+    layout=WITH_RATINGS,
 )

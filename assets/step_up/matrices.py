@@ -7,15 +7,16 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from assets.core.step import Work
+from assets.core.step import StepContext
 from assets.ratings.estimates import NotchMatrix, notch_matrices
 from assets.ratings.feeds import RATINGS, TRANSITION_MATRICES
+from assets.ratings.scales import DEFAULT, WITHDRAWN, notch
+from assets.ratings.settings import RatingsSettings
 from assets.step_up.rating_pairs import AGENCIES, PAIRINGS
 from assets.step_up.statuses import REMEDIES
 from models.fixed_income.arrays import Floats
 from models.step_up import LIVE, fold_matrix
 from warehouse.dates import latest_month_end
-from warehouse.scales import DEFAULT, WITHDRAWN, notch
 
 _LETTER_NOTCHES = {1, 3, 6, 9, 12, 15, LIVE}
 _SCHEMA = {
@@ -35,13 +36,13 @@ class _Candidate:
     note: str | None = None
 
 
-def daily_matrices(work: Work, days: Sequence[date]) -> tuple[pl.DataFrame, Floats]:
+def daily_matrices(context: StepContext, days: Sequence[date]) -> tuple[pl.DataFrame, Floats]:
     """A row for each day and agency, and the 17 x 18 matrices that its ``matrix`` indexes.
 
     Supplied matrices come first, and one agency's stands in for the other's. Only on a day for which none
     is supplied are they estimated from the ratings, as of the latest month end.
     """
-    source = _Source(work)
+    source = _Source(context)
     rows: list[tuple[object, ...]] = []
     used: dict[_Candidate, int] = {}
     for day in days:
@@ -49,7 +50,7 @@ def daily_matrices(work: Work, days: Sequence[date]) -> tuple[pl.DataFrame, Floa
         offered = supplied or source.estimated(latest_month_end(day))
         for candidate in offered.values():
             if candidate.note:
-                work.note(candidate.note, day)
+                context.note(candidate.note, day)
         for agency, other in PAIRINGS:
             names = [name for name in (agency, other) if name in offered]
             if serving := next((name for name in names if offered[name].matrix is not None), None):
@@ -63,12 +64,12 @@ def daily_matrices(work: Work, days: Sequence[date]) -> tuple[pl.DataFrame, Floa
 
 @dataclass
 class _Source:
-    work: Work
+    context: StepContext
     _supplied: dict[tuple[str, date], _Candidate] = field(default_factory=dict)
     _estimated: dict[date, dict[str, _Candidate]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        cells = self.work[TRANSITION_MATRICES].with_columns(pl.col("valid_from").fill_null(date.min))
+        cells = self.context[TRANSITION_MATRICES].with_columns(pl.col("valid_from").fill_null(date.min))
         for (agency, since), matrix in cells.partition_by("agency", "valid_from", as_dict=True).items():
             self._supplied[str(agency), since] = _supplied(matrix, str(agency))
 
@@ -77,7 +78,7 @@ class _Source:
 
     def estimated(self, month_end: date) -> dict[str, _Candidate]:
         if month_end not in self._estimated:
-            found = notch_matrices(self.work[RATINGS], month_end, self.work.settings.ratings)
+            found = notch_matrices(self.context[RATINGS], month_end, self.context.settings[RatingsSettings])
             self._estimated[month_end] = {
                 agency: _estimated(found[agency], agency) for agency in AGENCIES if agency in found
             }

@@ -4,12 +4,12 @@ import polars as pl
 
 from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS
 from assets.bonds.series import latest_rows
-from assets.core.step import Work
+from assets.core.step import StepContext
 from assets.step_up.feeds import STEP_UP_TERMS
+from assets.step_up.settings import StepUpSettings
 from assets.step_up.statuses import first_fault
 from models.fixed_income import settlement_date
 from warehouse.feed import SOURCE
-from warehouse.settings.step_up import StepUpSettings
 
 _SOURCE = [column.name for column in SOURCE]
 _PLAIN_TERMS = {
@@ -21,25 +21,25 @@ _PLAIN_TERMS = {
 }
 
 
-def bond_days(work: Work) -> pl.DataFrame:
+def bond_days(context: StepContext) -> pl.DataFrame:
     """A fixed-coupon bond has the terms of a step of nothing. ``price_fault`` says why a price is missing."""
-    bonds, terms = work[BONDS].drop(_SOURCE), work[STEP_UP_TERMS].drop(_SOURCE)
-    days = pl.Series("as_of", work.days, pl.Date)
-    days = days.filter(days.is_in(work[BOND_PRICES]["date"].unique().implode()))
+    bonds, terms = context[BONDS].drop(_SOURCE), context[STEP_UP_TERMS].drop(_SOURCE)
+    days = pl.Series("as_of", context.days, pl.Date)
+    days = days.filter(days.is_in(context[BOND_PRICES]["date"].unique().implode()))
     issuers = bonds.select("bond_id", "issuer_id", "currency").join(terms, on="bond_id", how="semi")
     bonds = (
         bonds.join(issuers, on=["issuer_id", "currency"], how="semi")
-        .filter(pl.col("maturity_date") > work.days[0])
+        .filter(pl.col("maturity_date") > context.days[0])
         .join(terms.with_columns(is_step_up=True), on="bond_id", how="left")
         .with_columns(pl.col(name).fill_null(value) for name, value in _PLAIN_TERMS.items())
         .with_columns(pl.col("is_step_up").fill_null(False))
     )
-    as_of, settings = pl.col("as_of"), work.settings.step_up
+    as_of, settings = pl.col("as_of"), context.settings[StepUpSettings]
     rows = (
-        bonds.join(_endings(work[BOND_EVENTS], bonds), on="bond_id", how="left")
+        bonds.join(_endings(context[BOND_EVENTS], bonds), on="bond_id", how="left")
         .join(days.to_frame(), how="cross")
         .filter(as_of.is_between("issue_date", pl.min_horizontal("maturity_date", "retired_on"), "left"))
-        .join(_prices(work[BOND_PRICES], bonds, settings), on=["bond_id", "as_of"], how="left")
+        .join(_prices(context[BOND_PRICES], bonds, settings), on=["bond_id", "as_of"], how="left")
         .sort("bond_id", "as_of")
     )
     settles = pl.Series(settlement_date(rows["as_of"].to_numpy(), rows["settlement_days"].to_numpy()))
@@ -56,13 +56,13 @@ def bond_days(work: Work) -> pl.DataFrame:
         settlement=settles,
         price_fault=first_fault(missing),
         bond_fault=first_fault(unfit),
-        issuer_defaulted_on=_latest_default(work, rows),
+        issuer_defaulted_on=_latest_default(context, rows),
     )
 
 
-def _latest_default(work: Work, rows: pl.DataFrame) -> pl.Series:
+def _latest_default(context: StepContext, rows: pl.DataFrame) -> pl.Series:
     """The last day up to ``as_of`` on which any bond of each row's issuer defaulted."""
-    defaults = work[BOND_EVENTS].filter(event="default").join(work[BONDS], on="bond_id")
+    defaults = context[BOND_EVENTS].filter(event="default").join(context[BONDS], on="bond_id")
     days = defaults.select("issuer_id", "date")
     return latest_rows(days, "issuer_id", rows["issuer_id"], rows["as_of"], None)["date"]
 

@@ -3,9 +3,9 @@
 import polars as pl
 
 from assets.bonds.series import latest_rows
+from assets.ratings.scales import DEFAULT, WITHDRAWN, notch
 from assets.step_up.statuses import first_fault
 from models.step_up import LIVE
-from warehouse.scales import DEFAULT, WITHDRAWN, notch
 
 AGENCIES = ("moodys", "sp")
 PAIRINGS = (AGENCIES, AGENCIES[::-1])

@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from assets.step_up.settings import StepUpSettings
 from assets.step_up.statuses import first_fault
 from assets.step_up.steps_in_force import QUOTE_ROUNDING_PCT
 from models.step_up import YEAR_DAYS
-from warehouse.settings.step_up import StepUpSettings
 
 
 def years_between(start: str, end: str) -> pl.Expr:

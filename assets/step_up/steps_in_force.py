@@ -4,11 +4,11 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.terms import bond_terms
+from assets.ratings.scales import notch
 from assets.step_up.rating_pairs import one_agency, pairs_on
 from assets.step_up.statuses import first_fault
 from models.fixed_income import accrued_fraction, coupon_schedule
 from models.step_up import LIVE, RULES, Provisions, replay
-from warehouse.scales import notch
 
 QUOTE_ROUNDING_PCT = 0.00501  # a coupon may be quoted to two decimals
 _AT_ONCE = pl.col("takes_effect") == "at_once"

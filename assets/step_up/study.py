@@ -8,18 +8,18 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.terms import bond_terms
-from assets.core.step import Work
+from assets.core.step import StepContext
 from assets.ratings.feeds import RATINGS
 from assets.step_up.books import BOOK_KEY, daily_curves, described
 from assets.step_up.matrices import daily_matrices
 from assets.step_up.quotes import bond_days
 from assets.step_up.rating_pairs import AGENCIES, rating_pairs
 from assets.step_up.references import reference_bonds
+from assets.step_up.settings import StepUpSettings
 from assets.step_up.steps_in_force import provisions, with_steps
 from models.fixed_income import Curves
 from models.fixed_income.arrays import Floats
 from models.step_up import YEAR_DAYS, Bonds, Books, Market, Specification, Standing
-from warehouse.settings.step_up import StepUpSettings
 
 _BOOKS_A_CHUNK = 128
 USABLE = pl.col("fault").is_null()
@@ -44,14 +44,14 @@ class Study:
     settings: StepUpSettings
 
     @classmethod
-    def of(cls, work: Work) -> Self:
-        rows, settings = bond_days(work), work.settings.step_up
-        pairs = rating_pairs(work[RATINGS], rows)
+    def of(cls, context: StepContext) -> Self:
+        rows, settings = bond_days(context), context.settings[StepUpSettings]
+        pairs = rating_pairs(context[RATINGS], rows)
         rows = with_steps(rows, pairs)
         step_ups = rows.filter("is_step_up")
         books = step_ups.select(BOOK_KEY).unique().sort(BOOK_KEY).with_row_index("book")
-        curve_rows, curves = daily_curves(work, books)
-        matrix_rows, matrices = daily_matrices(work, books["as_of"].unique().sort().to_list())
+        curve_rows, curves = daily_curves(context, books)
+        matrix_rows, matrices = daily_matrices(context, books["as_of"].unique().sort().to_list())
         books = described(books, pairs, curve_rows, matrix_rows)
         bonds = (
             step_ups.join(books.select("book", *BOOK_KEY, "market_fault"), on=BOOK_KEY, nulls_equal=True)

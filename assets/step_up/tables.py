@@ -15,7 +15,7 @@ def _probability(name: str, description: str) -> Column:
 
 def _rating(prefix: str, agency: str) -> tuple[Column, ...]:
     return (
-        Column(f"{prefix}_rating", "rating", f"The {agency} rating in force", nullable=True),
+        Column(f"{prefix}_rating", "symbol", f"The {agency} rating in force", nullable=True),
         Column(f"{prefix}_notch", "integer", "Its notch: 1 is AAA, 21 is C, 22 default", nullable=True),
         Column(f"{prefix}_outlook", "text", "Its outlook or watch", nullable=True),
     )
@@ -62,6 +62,7 @@ STEP_UP_VALUES = Table(
     ),
     key=("as_of", "bond_id"),
     partitioning="day",
+    jumps={"theoretical_value": 0.25},
 )
 
 STEP_UP_CALIBRATIONS = Table(
@@ -77,8 +78,8 @@ STEP_UP_CALIBRATIONS = Table(
         Column("long_years", "integer", "T2, the next one; T1 where theta is constant", nullable=True),
         _figure("price_rmse", "The root mean square error of the reference bonds' prices"),
         Column("reference_bonds", "integer", "The bonds fitted", minimum=0),
-        Column("rating_agency", "agency", "Whose rating the chain starts from", nullable=True),
-        Column("matrix_agency", "agency", "Whose transition matrix it uses", nullable=True),
+        Column("rating_agency", "text", "Whose rating the chain starts from", nullable=True),
+        Column("matrix_agency", "text", "Whose transition matrix it uses", nullable=True),
         _figure("non_default_spread_bp", "The series' spread on the government curve", "basis points"),
         STATUS,
     ),

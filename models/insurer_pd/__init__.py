@@ -7,11 +7,11 @@ America, Canada, and France".
 from models.insurer_pd.attribution import contributions
 from models.insurer_pd.calibration import Fit, calibrate
 from models.insurer_pd.distance_to_default import EquityDays, estimate_dtd, sector_share
-from models.insurer_pd.options import Options, SmcOptions
 from models.insurer_pd.panel import Floats, Ints, Panel, Risk
 from models.insurer_pd.portfolio import default_count_distribution
 from models.insurer_pd.term_structure import Model, term_structure, unfold
 from models.insurer_pd.validation import CAP_SHARES, Performance, performance
+from models.insurer_pd_options import Options, SmcOptions
 
 __all__ = [
     "CAP_SHARES",

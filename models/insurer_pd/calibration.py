@@ -10,10 +10,10 @@ from models.insurer_pd.bands import curve_errors, per_horizon_errors
 from models.insurer_pd.curves import Family
 from models.insurer_pd.likelihood import Expansion, Likelihood
 from models.insurer_pd.nelson_siegel import fit_nelson_siegel
-from models.insurer_pd.options import Diagnostics, Mapper, Options, Progress
 from models.insurer_pd.panel import Floats, Panel, Risk
 from models.insurer_pd.per_horizon import fit_per_horizon
 from models.insurer_pd.smc import SmcStep, fit_smc
+from models.insurer_pd_options import Diagnostics, Mapper, Options, Progress
 
 _Z_90 = ndtri(0.95)
 

@@ -2,6 +2,9 @@
 
 It is binomial with a complementary log-log link: with μ = exp(a·x)·dt, a survivor adds −μ and an event
 adds log(1 − exp(−μ)).
+
+Coefficients and gradients are by horizon and covariate, values by horizon, and the information by horizon,
+covariate and covariate.
 """
 
 from collections.abc import Iterator

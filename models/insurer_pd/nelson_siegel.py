@@ -6,8 +6,8 @@ import numpy as np
 
 from models.insurer_pd.curves import LEVEL, Curves, Family
 from models.insurer_pd.likelihood import Expansion, Likelihood, identified
-from models.insurer_pd.options import Options
 from models.insurer_pd.quadratic import WORTHWHILE, Candidate, Quadratic
+from models.insurer_pd_options import Options
 
 _GAIN_TOLERANCE = 1e-6
 _STEP_TOLERANCE = 1e-2

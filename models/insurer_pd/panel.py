@@ -27,6 +27,9 @@ class Panel:
     A spell is a run of one firm's months over which its own part stays the same; a cell is a country and
     month. ``own`` fills only ``own_columns`` of x. Column 0 of x is the intercept. Months count from 0, and
     the last is the as-of month. ``exit_month`` and ``outcome`` are by firm: ``months`` and 0 if alive.
+
+    ``firm``, ``month``, ``spell`` and ``cell`` are by row. ``own`` is by spell and own column, and ``common``
+    by cell and column of x.
     """
 
     firm: Ints

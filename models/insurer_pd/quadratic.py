@@ -3,6 +3,17 @@
 The expansion is in the coefficients, where the objective is concave and nearly quadratic; all that is hard
 lies in the curves' dependence on d. Searching over d here costs no pass over the data. For given decays the
 best weights solve a least-squares problem with sign bounds, so only the decays are searched.
+
+With gradient g(h) and information I(h) at coefficients a(h), curves c(h) are worth the gain
+
+    Σ over h of  g·(c − a) − (c − a)ᵀ·I·(c − a) / 2.
+
+Each covariate's curve is a weighted sum of Nelson-Siegel shapes, which depend on its decay time d.
+``best_weights`` maximises the gain for given decays, ``climb`` moves the decays to the nearest maximum, and
+``search`` looks for a better maximum elsewhere.
+
+Coefficients, gradients and residuals are by horizon and covariate, and the information by horizon, covariate
+and covariate. Shapes are by horizon and weight. ``family.owner`` gives each weight's covariate.
 """
 
 from dataclasses import dataclass
@@ -25,7 +36,11 @@ WORTHWHILE = 0.01  # a gain in log-likelihood for which another maximum is worth
 
 @dataclass(frozen=True)
 class Candidate:
-    """Curves, what they would gain, and the upper Cholesky factor of the information about their weights."""
+    """Curves and what they would gain.
+
+    ``residual`` is the gradient that is left at them. ``root``, by weight and weight, is the upper Cholesky
+    factor of the information about their weights.
+    """
 
     curves: Curves
     gain: float
@@ -42,6 +57,7 @@ class Quadratic:
         self._target = (self._gradient + self._pull(at.coefficients))[:, family.owner]
 
     def best_weights(self, log_decays: Floats) -> Candidate:
+        """Solve the normal equations of the gain, for decays by covariate."""
         family = self._family
         shapes = family.shapes(log_decays)
         root = _cholesky(gram(self._by_weight, shapes, shapes))
@@ -106,6 +122,7 @@ class Quadratic:
         return best
 
     def _scan(self, best: Candidate) -> Candidate:
+        """Try each decay in turn at points across its range, and keep every worthwhile move."""
         for column in range(self._family.width):
             for value in np.linspace(*self._family.log_bounds, _SCAN_POINTS):
                 log_decays = best.curves.log_decays.copy()
@@ -115,6 +132,7 @@ class Quadratic:
         return best
 
     def _pull(self, change: Floats) -> Floats:
+        """I·change at each horizon: how far the gradient falls when the coefficients change so."""
         return (self._at.information @ change[:, :, None])[:, :, 0]
 
 

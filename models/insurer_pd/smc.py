@@ -2,6 +2,15 @@
 
 Particles move from a widened normal q around Newton's answer to the objective's density L, through
 q^(1−γ)·L^γ. The best point that any of them visits is then polished by Newton steps.
+
+The temperature γ rises from 0 to 1. Each step:
+
+1. raises γ as far as keeps the wanted effective sample size, with weights (L/q)^rise;
+2. resamples the particles by those weights;
+3. moves each particle by Metropolis steps that leave q^(1−γ)·L^γ unchanged.
+
+Particles are an array by particle and coordinate: one for each covariate's log decay, then one for each
+weight of the curves. Objective values and resampling weights are by particle.
 """
 
 from dataclasses import dataclass, replace
@@ -14,9 +23,9 @@ from scipy.special import softmax
 from models.insurer_pd.curves import Curves, Family
 from models.insurer_pd.likelihood import Likelihood
 from models.insurer_pd.nelson_siegel import CurveFit, polish
-from models.insurer_pd.options import Mapper, Options, Progress
 from models.insurer_pd.panel import Floats, Ints
 from models.insurer_pd.quadratic import Quadratic
+from models.insurer_pd_options import Mapper, Options, Progress
 
 _CHUNK_PARTICLES = 125
 _TARGET_ACCEPTANCE = 0.3
@@ -51,6 +60,7 @@ class _Target:
         self.dimensions = family.width + len(family.owner)
 
     def curves(self, particle: Floats) -> Curves:
+        """The curves that one particle stands for."""
         family, (low, high) = self._family, self._family.log_bounds
         decays, weights = np.split(self._widening * particle, [family.width])
         span = high - low
@@ -68,6 +78,7 @@ class _Target:
         return Curves(drawn, log_decays)
 
     def __call__(self, particles: Floats) -> Floats:
+        """log L of each particle."""
         coefficients = (self._family.coefficients(self.curves(particle)) for particle in particles)
         return np.array([self._likelihood.value(each).sum() for each in coefficients])
 
@@ -83,6 +94,7 @@ class _Cloud:
         self._values = self._evaluate(self._particles)
 
     def weights(self, rise: float) -> Floats:
+        """The particles' importance weights for a rise in temperature; they add up to 1."""
         return softmax(rise * (self._values - _log_normal(self._particles)))
 
     def resample(self, weights: Floats) -> None:

@@ -4,6 +4,15 @@ exp(a·x) is the product of a spell's factor and a cell's. At horizon h a spell 
 months: all of them, or those at least h months before the firm's last. So the sum over rows is a sum over
 spells of their factor times a window's sum of cell factors. Window sums are only ever added, never
 differenced, so nothing cancels.
+
+A spell is a run of one firm's months with the same statement, and a cell is a country and month (see
+``Panel``). A window is a run of consecutive cells. One pass costs spells × horizons, not rows × horizons:
+
+1. Compute each cell's factor exp(a(h)·common)·dt, by cell and horizon.
+2. Add them up over each window, by window and horizon. A place in that table is a slot.
+3. Multiply each spell's factor exp(a(h)·own) by the sum in its slot, and add over spells.
+
+``coefficients`` are always by horizon and covariate.
 """
 
 from collections.abc import Iterator
@@ -62,7 +71,7 @@ class Survivors:
         self.counts = followed[::-1].cumsum()[::-1][1:]
 
     def expected(self, coefficients: Floats) -> Floats:
-        """By horizon."""
+        """The expected number of events among the survivors, by horizon."""
         sums = (self._windows @ self._cell_factors(coefficients)).ravel()
         own, total = coefficients.T[self._columns], np.zeros(self._horizons)
         for block in self._alike:
@@ -72,7 +81,11 @@ class Survivors:
         return total
 
     def moments(self, coefficients: Floats) -> Floats:
-        """Σ exp(a·x)·dt·x·xᵀ by horizon. As x₀ = 1, it holds the sum and its gradient too."""
+        """Σ exp(a·x)·dt·x·xᵀ, by horizon, covariate and covariate.
+
+        As x₀ = 1, it holds the sum and its gradient too. With x = common + own, the product has four parts:
+        common by common, the two crossed ones, and own by own.
+        """
         cells, columns, common = self._cell_factors(coefficients), self._columns, self._common
         by_window, own_pairs = self._own_moments(coefficients.T[columns], (self._windows @ cells).ravel())
         by_cell = (self._windows.T @ by_window).reshape(*cells.shape, -1) * cells[:, :, None]
@@ -86,7 +99,7 @@ class Survivors:
         return total
 
     def gradients_by_firm(self, coefficients: Floats) -> Iterator[Floats]:
-        """Σ exp(a·x)·dt·x by firm, one horizon after another."""
+        """Σ exp(a·x)·dt·x by firm and covariate, one horizon after another."""
         cells, spells = self._cell_factors(coefficients), np.arange(len(self._own))
         firms, windows = len(self._firm_edges) - 1, self._windows.shape[0]
         for h, row in enumerate(coefficients):
@@ -100,11 +113,15 @@ class Survivors:
             yield total
 
     def _cell_factors(self, coefficients: Floats) -> Floats:
-        """Kept finite, as a curve may run wild at horizons where no cell counts."""
+        """By cell and horizon. Kept finite, as a curve may run wild at horizons where no cell counts."""
         return np.exp(np.minimum(self._common @ coefficients.T, 600)) * DT
 
     def _own_moments(self, own: Floats, sums: Floats) -> tuple[Floats, Floats]:
-        """The spells' factors times 1 and each own part, by window; and the full sums of the pairs."""
+        """Two sums over spells, from own coefficients by covariate and horizon, and ``sums`` by slot.
+
+        The first is of the spells' factors times 1 and times each own part: by window, and then by horizon
+        and part on one axis. The second is the finished own-by-own moments, by horizon and pair.
+        """
         linear = 1 + len(self._columns)
         pairs = np.zeros((len(self._pairs[0]), self._horizons))
         factors, done = np.empty(len(self._ragged_slots)), 0
@@ -136,6 +153,7 @@ class Survivors:
         )
 
     def _slots(self, spells: Ints) -> Ints:
+        """By spell and horizon, the slot of the window for which the spell then counts."""
         ahead = np.arange(min(self._reach[spells[0]], self._horizons))
         months = np.minimum(self._length[spells, None], self._reach[spells, None] - ahead)
         return (self._first_window[spells, None] + months - 1) * self._horizons + ahead

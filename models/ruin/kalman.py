@@ -2,6 +2,17 @@
 
 The state is Harvey's, of three elements. The last row of its transition matrix is zero, so only two means
 and three covariances change. Every operation is elementwise: no series can affect another.
+
+The model is y(t) = φ1·y(t−1) + φ2·y(t−2) + e(t) + θ1·e(t−1) + θ2·e(t−2). The state's first element is y(t);
+the others are what the past adds to y(t+1) and y(t+2). ``mean0`` and ``mean1`` predict the first two, and
+``p00``, ``p01`` and ``p11`` are their covariances in units of σ², starting from the stationary ones.
+Each quarter:
+
+1. the error is the value less ``mean0``, and its variance is ``p00``;
+2. the gains pass that error on to the other two elements;
+3. the transition carries the means and covariances one quarter on. A missing quarter skips step 2.
+
+Every array in the loop is by series and trial point, a trial point being one set of coefficients.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""Newton's method on many small problems at once, each stopping by itself."""
+"""Newton's method on many small problems at once, each stopping by itself.
+
+Each iteration takes the gradient and Hessian by finite differences, steps along each of the Hessian's axes
+by slope over the size of the curvature, and keeps the best of several lengths of that step. Points are by
+problem and parameter.
+"""
 
 from collections.abc import Callable
 

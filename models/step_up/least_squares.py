@@ -1,6 +1,10 @@
 """Levenberg and Marquardt's method for many bounded two-parameter problems at once.
 
 Each problem has its own damping and stops by itself, so its answer does not depend on the others.
+
+Parameters and bounds are by problem and parameter. Moments are by problem and then 3 x 3: with residuals r
+and slopes J, they hold r·r at [0, 0], Jᵀr at [0, 1:] and JᵀJ at [1:, 1:].
+A step solves (JᵀJ + damping)·step = −Jᵀr.
 """
 
 from collections.abc import Callable

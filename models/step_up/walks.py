@@ -3,6 +3,13 @@
 Each model year has one migration, at a uniformly random moment. ``waiting`` is the mass given that this
 year's is still to come, and ``moved`` the mass for which it has come. Rather than add the steps to the
 state, layer k holds the mass that has more than k steps, so that the layers add up to the expected steps.
+
+A mass is a probability, by bond, layer, Moody's notch and S&P notch; what defaults leaves it. Time is cut
+into stretches at each coupon date and each year's end. Over a stretch, the share of the waiting mass that
+migrates is the stretch's length in years. A fixing is the moment at which the ratings set the steps: the
+coupon date before, or for provisions that act at once, the migration itself.
+
+Results are by payment, with all the bonds' payments end to end as in ``Bonds``.
 """
 
 from collections.abc import Iterator
@@ -18,7 +25,10 @@ from models.step_up.ladder import YEAR_DAYS
 
 @dataclass(frozen=True, eq=False)
 class _Stretch:
-    """For some bonds, a part of one year that ends at a coupon (``payment``) or else at the year's end."""
+    """For some bonds, a part of one year that ends at a coupon (``payment``) or else at the year's end.
+
+    ``rows`` are the bonds. ``start`` and ``end`` are fractions of the year, shaped to multiply a mass.
+    """
 
     rows: Integers
     year: int
@@ -34,6 +44,9 @@ class _Stretch:
 @dataclass(frozen=True, eq=False)
 class Walk:
     """Bonds with equally many layers. A fixing turns a layer into ``gain`` * all mass + ``keep`` * itself.
+
+    ``gain`` and ``keep`` have a mass's axes. ``held``, by bond and layer, marks the steps now in force.
+    ``fit`` gives each bond's element of the chain, and ``elapsed_days`` how far its coupon period has run.
 
     Each method gives a figure for every payment, times the indicator that the issuer lives to make it.
     """
@@ -100,7 +113,11 @@ class Walk:
         return paid
 
     def _steps_in_force(self) -> Iterator[tuple[_Stretch, Floats, Floats, Floats]]:
-        """Where each migration is a fixing: the two masses as a stretch starts, and what a move brings."""
+        """Walk the steps in force, for provisions under which a migration changes the coupon at once.
+
+        For each stretch it gives three masses: the waiting one and the moved one as the stretch starts, and
+        what the waiting one would become, with its steps fixed anew, if all of it migrated now.
+        """
         waiting, moved = self._in_force_today(), np.zeros(self.gain.shape)
         for part in self._stretches():
             rows, before, after = part.rows, waiting[part.rows], moved[part.rows]
@@ -117,6 +134,7 @@ class Walk:
         return self.chain.move(mass, self.fit[part.rows], part.year)
 
     def _fix(self, mass: Floats, rows: Integers, moves: int, share: Floats | float = 1.0) -> Floats:
+        """The layers after a fixing, for the ``share`` of all mass that has made so many ``moves``."""
         everything = share * self.chain.distributions[self.fit[rows], moves, None]
         fixed, kept = self.gain[rows], self.keep[rows]
         fixed *= everything
@@ -125,6 +143,7 @@ class Walk:
         return fixed
 
     def _stretches(self) -> Iterator[_Stretch]:
+        """Year by year: every bond's next coupon in the year, until none has one, then the year's rest."""
         days, upcoming = self.bonds.days, self.bonds.first.copy()
         last = upcoming + self.bonds.counts - 1
         going, year = np.arange(len(last)), 0

@@ -9,13 +9,14 @@ import typer
 
 from assets.core import registry
 from assets.core.progress import say
+from assets.core.settings import AllSettings, load_settings
 from assets.core.workspace import workspace_folder
 from orchestration.cli.options import CsvOption, WorkspaceOption
 from warehouse.errors import CreditmillError, UsageError
 from warehouse.feed import SOURCE, Feed
 from warehouse.loading.alone import read_alone
 from warehouse.reading.faults import describe
-from warehouse.settings import SETTINGS_FILE, Settings, load_settings
+from warehouse.settings import SETTINGS_FILE
 
 
 def check(
@@ -29,15 +30,15 @@ def check(
     if not (file.is_file() or file.is_symlink()):
         raise UsageError(f"{file} is not a file")
     root = _workspace_of(file, workspace)
-    settings = load_settings(root) if root else Settings()
-    reading, rows, notes = read_alone(file, declared, settings, _name_in_inbox(file, declared))
+    settings = load_settings(root) if root else AllSettings()
+    parsed, rows, notes = read_alone(file, declared, settings, _name_in_inbox(file, declared))
     lines = [f"{file} as {declared.name}", *([f"settings: {root / SETTINGS_FILE}"] if root else [])]
-    lines += reading.account()
-    faults = describe(reading.job.name, reading.faults)
-    if not reading.rejected:
+    lines += parsed.account()
+    faults = describe(parsed.reader.name, parsed.faults)
+    if not parsed.rejected:
         lines += [*(f"tolerated: {fault}" for fault in faults), *(f"note: {note}" for note in notes)]
     (say if csv else print)("\n  ".join(lines))
-    if reading.rejected:
+    if parsed.rejected:
         raise CreditmillError("the file is rejected\n" + "\n".join(faults))
     if csv:
         rows = rows.drop(column.name for column in SOURCE).sort(declared.key)

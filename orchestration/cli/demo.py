@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from assets.core.progress import say
+from assets.core.settings import load_settings
 from assets.core.workspace import open_workspace
 from orchestration.cli.options import WorkspaceOption
-from orchestration.cli.run import night_of
+from orchestration.cli.run import pipeline_for
 from warehouse.errors import UsageError
-from warehouse.settings import SETTINGS_FILE, load_settings
+from warehouse.settings import SETTINGS_FILE
 
 
 def demo(
@@ -20,7 +21,7 @@ def demo(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Make a workspace of simulated data, run it, and show the headline results."""
-    from orchestration.demo import world
+    from assets.core import demo_world as world
     from orchestration.demo.build import write_demo
     from orchestration.demo.headlines import headlines
 
@@ -33,6 +34,6 @@ def demo(
     say(f"Making a workspace of simulated data in {folder}.")
     write_demo(folder)
     opened = open_workspace(folder)
-    with night_of(opened, "backfill", world.FIRST_RUN, world.AS_OF) as night:
-        night.run()
+    with pipeline_for(opened, "backfill", world.FIRST_RUN, world.AS_OF) as pipeline:
+        pipeline.run()
     print(headlines(opened, folder))

@@ -7,10 +7,11 @@ from typing import Annotated
 import typer
 
 from assets.core import registry
+from assets.core.settings import AllSettings
 from assets.core.workspace import open_workspace
 from orchestration.cli.text import program
 from warehouse.errors import UsageError
-from warehouse.settings import SETTINGS_FILE, Settings
+from warehouse.settings import SETTINGS_FILE
 from warehouse.settings.describe import commented_file
 
 
@@ -24,7 +25,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
         (folder / "inbox" / feed.name).mkdir(parents=True, exist_ok=True)
         header = ",".join(column.name for column in feed.own_columns)
         (folder / "templates" / f"{feed.name}.csv").write_text(header + "\n", encoding="utf-8")
-    settings = commented_file({"calendar.start": str(Settings().calendar.start)})
+    settings = commented_file(AllSettings, {"calendar.start": str(AllSettings().calendar.start)})
     (folder / SETTINGS_FILE).write_text(settings, encoding="utf-8")
     open_workspace(folder)
     print(

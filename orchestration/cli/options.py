@@ -2,12 +2,12 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 import typer
 
+from assets.core import registry
 from assets.core.progress import say
-from assets.core.step import Family
 from assets.core.workspace import Workspace, open_workspace
 
 
@@ -31,8 +31,10 @@ def date_option(name: str, text: str) -> Any:
 
 def _families(names: list[str] | None) -> list[str]:
     families = [part.strip().replace("_", "-") for name in names or [] for part in name.split(",")]
-    if unknown := [name for name in families if name not in get_args(Family)]:
-        raise typer.BadParameter(f"{unknown[0]!r} is not a family; choose from {', '.join(get_args(Family))}")
+    if unknown := [name for name in families if name not in registry.families()]:
+        raise typer.BadParameter(
+            f"{unknown[0]!r} is not a family; choose from {', '.join(registry.families())}"
+        )
     return families
 
 
@@ -48,7 +50,7 @@ OnlyOption = Annotated[
         "--only",
         metavar="FAMILY",
         callback=_families,
-        help=f"One of {', '.join(get_args(Family))}; may be repeated.",
+        help=f"One of {', '.join(registry.families())}; may be repeated.",
     ),
 ]
 ForceOption = Annotated[bool, typer.Option("--force", help="Compute unchanged partitions again.")]

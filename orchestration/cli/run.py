@@ -14,7 +14,7 @@ from orchestration.cli.options import ForceOption, OnlyOption, WorkspaceOption, 
 from warehouse.errors import CreditmillError
 
 if TYPE_CHECKING:
-    from orchestration.night import Night
+    from orchestration.pipeline import Pipeline
 
 
 def run(
@@ -26,8 +26,8 @@ def run(
     """Load the inbox, and publish the day's and the latest month end's results."""
     opened = announced(workspace)
     day = as_of or opened.settings.last_day()
-    with night_of(opened, "run", day, day, only or ()) as night:
-        night.run(force=force)
+    with pipeline_for(opened, "run", day, day, only or ()) as pipeline:
+        pipeline.run(force=force)
 
 
 def backfill(
@@ -38,8 +38,8 @@ def backfill(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Publish what nightly runs over a range of days would. Run it again to resume."""
-    with night_of(announced(workspace), "backfill", first, last, only or ()) as night:
-        night.run(force=force)
+    with pipeline_for(announced(workspace), "backfill", first, last, only or ()) as pipeline:
+        pipeline.run(force=force)
 
 
 def refresh(
@@ -51,18 +51,18 @@ def refresh(
     opened = announced(workspace)
     start = first or opened.settings.calendar.start
     last = min(max(latest_partition(opened) or start, start), opened.settings.last_day())
-    with night_of(opened, "refresh", start, last, only or ()) as night:
-        night.refresh()
+    with pipeline_for(opened, "refresh", start, last, only or ()) as pipeline:
+        pipeline.refresh()
 
 
 @contextmanager
-def night_of(
+def pipeline_for(
     workspace: Workspace, command: str, first: date, last: date, families: Sequence[str] = ()
-) -> Iterator["Night"]:
+) -> Iterator["Pipeline"]:
     """A run in the workspace's own Dagster instance. The command exits 1 if any part of it fails."""
     from orchestration.instance import open_instance
-    from orchestration.night import Night
     from orchestration.notice import send_failure_notice
+    from orchestration.pipeline import Pipeline
 
     with ExitStack() as stack:
         try:
@@ -70,8 +70,8 @@ def night_of(
         except (CreditmillError, OSError) as error:  # too early for the run to report it itself
             send_failure_notice(workspace, "", f"the {command} as of {last}", [str(error)])
             raise
-        night = Night(workspace, instance, command, first, last, families)
-        yield night
-    if failures := night.journal.failures:
+        pipeline = Pipeline(workspace, instance, command, first, last, families)
+        yield pipeline
+    if failures := pipeline.journal.failures:
         say(f"The {command} failed for {', '.join(dict.fromkeys(line.split(':')[0] for line in failures))}.")
         raise typer.Exit(1)

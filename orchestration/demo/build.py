@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from orchestration.demo import bonds, insurers, ratings, ruin, step_up, world
+from assets.core import demo_world as world
+from assets.core import registry
 from warehouse.settings import SETTINGS_FILE
 
 _SETTINGS = f"""\
-# A demo workspace. Its data is simulated, but for the bond terms and rating actions of Deutsche Telekom and
-# France Telecom, which are from Tables 1 and A1 of Lando and Mortensen, "On the pricing of step-up bonds in
-# the European telecom sector". `creditmill init` writes a file that lists every setting.
+# A demo workspace. Its data is simulated, but where a note below names a source.
+# `creditmill init` writes a file that lists every setting.
 
 [workspace]
 simulated = true
@@ -20,8 +20,8 @@ end = {world.AS_OF}
 
 
 def write_demo(folder: Path) -> None:
-    subjects = {"insurers": insurers, "step_up": step_up, "ratings": ratings, "bonds": bonds, "ruin": ruin}
-    write_samples(folder, {name: module.sample() for name, module in subjects.items()})
+    modules = registry.modules("demo")
+    write_samples(folder, {subject: each.sample() for subject, each in modules if hasattr(each, "sample")})
 
 
 def write_samples(folder: Path, samples: dict[str, world.Sample]) -> None:

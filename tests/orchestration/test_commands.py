@@ -1,14 +1,14 @@
 import pytest
 
 from assets.core import registry
+from assets.core.settings import AllSettings, load_settings
 from tests.support import Mill, creditmill
-from warehouse.settings import Settings, load_settings
 
 
 def test_a_new_workspace_runs_and_says_what_each_family_needs(tmp_path):
     root = tmp_path / "Q4 [final]"
     assert creditmill("init", root).returncode == 0
-    assert load_settings(root) == Settings()
+    assert load_settings(root) == AllSettings()
     assert {path.stem for path in (root / "templates").iterdir()} == {feed.name for feed in registry.feeds()}
     assert (root / "templates/insurers.csv").read_text() == "firm_id,name,country\n"
     assert not any(path.is_file() for path in (root / "inbox").rglob("*"))

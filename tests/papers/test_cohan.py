@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 from assets.repayment.classes import realised_classes
+from assets.repayment.settings import RepaymentSettings
 from models.repayment import (
     CallValues,
     call_adjusted,
@@ -12,7 +13,6 @@ from models.repayment import (
     required_yield,
     simple_probability,
 )
-from warehouse.settings.repayment import RepaymentSettings
 
 SETTINGS = RepaymentSettings()
 TABLE_5_1 = """

@@ -8,17 +8,17 @@ import pytest
 from scipy.optimize import brentq
 
 from assets.bonds.terms import bond_terms
+from assets.ratings.scales import SP_SYMBOLS
+from assets.step_up import telecoms
+from assets.step_up.demo import context_on
+from assets.step_up.settings import StepUpSettings
 from models.fixed_income import accrued_interest, coupon_schedule
 from models.step_up import RULES, Provisions
 from models.step_up.jarrow_lando_turnbull import JarrowLandoTurnbull
 from models.step_up.kijima_komoribayashi import KijimaKomoribayashi
 from models.step_up.smoothing import smooth_default_column
 from models.step_up.utility import Utility
-from orchestration.demo import telecoms
-from orchestration.demo.step_up import work_on
 from tests.support import real_data
-from warehouse.scales import SP_SYMBOLS
-from warehouse.settings.step_up import StepUpSettings
 
 BAA_ROW = np.array([[[0.05, 0.26, 5.45, 88.55, 4.72, 0.72, 0.09, 0.16]]]) / 100
 BAA = np.array([[3]])
@@ -129,7 +129,7 @@ def test_the_ft_2005_provision_at_the_end_of_the_sample(mill, path_dependence, p
     day = date(2003, 10, 7)
     bonds = telecoms.bonds_with_terms().filter(issuer_id="FT").with_columns(currency=pl.lit("EUR"))
     provisions = ["trigger_rating", "rule", "step_bp", "max_steps"]
-    terms = bond_terms(work_on({"bonds": bonds.drop(provisions)}, [day], StepUpSettings()).frames["bonds"])
+    terms = bond_terms(context_on({"bonds": bonds.drop(provisions)}, [day], StepUpSettings()).frames["bonds"])
     due = coupon_schedule(terms, day)
     years = (due.payment_date - np.datetime64(day)).astype(int) / 365
     clean = due.total(due.amount * np.exp(-0.032 * years)) - accrued_interest(terms, day)

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from assets.core.settings import AllSettings
 from benchmarks.insurer_pd_sample import simulated
 from models.insurer_pd import Risk
 from models.insurer_pd.simulate import COUNTRIES, TRUTH, simulate_insurers
-from warehouse.settings import Settings
 
 TABLE_1 = {
     "default": "In Liquidation, Liquidated",
@@ -19,7 +19,7 @@ TABLE_1 = {
 
 def test_table_1_is_the_default_mapping_of_events():
     printed = {name: outcome for outcome, names in TABLE_1.items() for name in names.split(", ")}
-    assert Settings().pd.panel.event_outcomes == printed
+    assert AllSettings().pd.panel.event_outcomes == printed
 
 
 def test_the_simulator_has_the_size_of_table_2_and_the_covariates_of_table_3():

@@ -41,5 +41,5 @@ def test_the_bundesbanks_ten_year_rate():
         )
         parameters[name] = float(line.split(";")[1].replace(",", "."))
     rows = pl.DataFrame({"currency": "EUR", "date": day, "compounding": "annual"} | parameters)
-    curve = GovernmentCurves(YIELD_CURVES.empty(), rows).latest("EUR", day, 0).curve
+    curve = GovernmentCurves(YIELD_CURVES.empty(), rows).latest("EUR", day, 0)
     assert 100 * (curve.discount(10) ** -0.1 - 1) == pytest.approx(5.04, abs=0.005)

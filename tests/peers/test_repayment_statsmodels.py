@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from orchestration.demo.bonds import sample
+from assets.bonds.demo import sample
 from tests.support import Mill
 
 COLUMNS = {

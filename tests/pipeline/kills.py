@@ -9,12 +9,12 @@ from collections import Counter
 import polars as pl
 
 from assets.core import registry
-from orchestration.demo import ratings
+from assets.ratings import demo as ratings
 from tests.support import Mill
 
 # Forked from a process that has done the imports, so that the kills fall in the work and not in start-up.
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["orchestration.cli", "orchestration.night", "pandera.polars", __name__])
+_PROCESSES.set_forkserver_preload(["orchestration.cli", "orchestration.pipeline", "pandera.polars", __name__])
 registry.steps()
 _BACKFILL = ["backfill", "--from", "2003-07-31", "--to", "2003-09-30", "--only", "ratings"]
 

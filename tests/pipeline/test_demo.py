@@ -4,16 +4,14 @@ import subprocess
 import sys
 from datetime import date
 from pathlib import Path
-from typing import get_args
 
 import polars as pl
 import pytest
 from dagster import AssetKey
 
 from assets.core import registry
-from assets.core.step import Family
+from assets.core.demo_world import AS_OF
 from assets.core.workspace import open_workspace
-from orchestration.demo.world import AS_OF
 from orchestration.instance import open_instance
 from tests.support import creditmill
 from warehouse.store.views import analyst_views
@@ -56,7 +54,7 @@ def cut_at(mill, day):
         kept.write_csv(path)
 
 
-@pytest.mark.parametrize("family", get_args(Family))
+@pytest.mark.parametrize("family", registry.families())
 def test_a_night_with_the_data_cut_at_its_date_equals_the_backfill_with_all_of_it(demo, unrun_demo, family):
     daily = any(step.daily for step in registry.steps() if step.family == family)
     day = CUT if daily else date(2003, 8, 31)

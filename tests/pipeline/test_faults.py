@@ -12,7 +12,7 @@ import pytest
 from distributed import Client
 
 from assets.core.compute import Compute
-from orchestration.demo.world import AS_OF, FIRST_RUN
+from assets.core.demo_world import AS_OF, FIRST_RUN
 from tests.pipeline.kills import survive_kills
 from tests.support import child_environment, free_port
 from warehouse.errors import CreditmillError

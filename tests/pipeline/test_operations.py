@@ -12,8 +12,8 @@ import dagster as dg
 import polars as pl
 import pytest
 
+from assets.core.demo_world import AS_OF
 from assets.core.workspace import open_workspace
-from orchestration.demo.world import AS_OF
 from orchestration.instance import open_instance
 
 

@@ -1,5 +1,6 @@
 """``creditmill ui``: the real webserver and daemon, in a real browser."""
 
+import re
 import subprocess
 import time
 from contextlib import contextmanager, suppress
@@ -10,7 +11,7 @@ import dagster as dg
 import psutil
 
 from assets.core.workspace import open_workspace
-from orchestration.demo import step_up
+from assets.step_up import demo as step_up
 from orchestration.instance import open_instance
 from tests.browser import browser_tab
 from tests.support import Mill, child_environment, command_line, free_port
@@ -61,6 +62,12 @@ def test_a_backfill_from_the_browser_and_a_scheduled_night(tmp_path):
         page.goto(f"{url}/asset-groups")
         for group in ("feeds", "step_up", "mortality"):
             page.get_by_text(group, exact=True).first.wait_for()
+        for name in ("insurer_panel", "watch_list"):
+            page.keyboard.press("/")
+            page.get_by_placeholder("Search assets, jobs").fill(name)
+            page.get_by_text(re.compile(f"^{name} ?Asset in creditmill")).first.wait_for()
+            page.keyboard.press("Escape")
+            page.get_by_placeholder("Search assets, jobs").wait_for(state="hidden")
         page.get_by_role("button", name="Materialize all").click()
         page.get_by_role("button", name="Launch backfill").click()
         backfill = wait_until(instance.get_backfills)[0].backfill_id

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from assets.core.settings import load_settings
 from tests.promises.releases import RELEASES, python_in, unpack
 from tests.support import REPOSITORY
-from warehouse.settings import load_settings
 
 SCRIPT = Path(__file__).with_name("surface.py")
 KINDS = {"command", "setting", "feed", "column", "asset", "check", "job", "trigger", "models"}

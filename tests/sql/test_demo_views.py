@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from orchestration.demo.world import SHARED_NAMES
+from assets.core.demo_world import SHARED_NAMES
 from tests.support import REPOSITORY
 
 RECIPES = re.findall(

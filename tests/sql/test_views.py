@@ -7,10 +7,10 @@ import pytest
 
 from assets.insurers.tables import PD_IMPLIED_RATINGS
 from assets.mortality.tables import MORTALITY_RATES
+from assets.ratings import scales
 from assets.repayment.tables import REPAYMENT_PROBABILITIES
 from assets.step_up.tables import STEP_UP_VALUES
 from tests.sql.published import publish
-from warehouse import scales
 from warehouse.store.views import analyst_views
 
 

@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
+from assets.core.settings import AllSettings, load_settings, parse_settings
 from warehouse.errors import CreditmillError
-from warehouse.settings import Settings, load_settings, parse_settings
 from warehouse.settings.describe import commented_file, groups
 
 
@@ -32,16 +32,16 @@ def test_the_file_may_be_saved_by_notepad(tmp_path, encoding):
 
 
 def test_the_commented_file_shows_the_true_defaults():
-    assert parse_settings(commented_file({})) == Settings()
+    assert parse_settings(commented_file(AllSettings, {})) == AllSettings()
     active = {
         f"{group.header.strip('[]')}.{setting.key}": setting.default
-        for group in groups()
+        for group in groups(AllSettings)
         for setting in group.settings
         if setting.default and not group.repeated
     }
     assert len(active) > 10
-    assert parse_settings(commented_file(active)) == Settings()
+    assert parse_settings(commented_file(AllSettings, active)) == AllSettings()
 
 
 def test_every_setting_is_described():
-    assert [s.key for group in groups() for s in group.settings if not s.description] == []
+    assert [s.key for group in groups(AllSettings) for s in group.settings if not s.description] == []

@@ -7,9 +7,9 @@ import polars as pl
 from warehouse.contract import repeated
 from warehouse.feed import Feed
 from warehouse.loading.overlap import merged
-from warehouse.loading.rating_actions import rating_actions
 from warehouse.loading.tables import held_table
 from warehouse.reading.checks import with_defaults
+from warehouse.reading.layout import layout_of
 from warehouse.settings import Settings
 from warehouse.store import Snapshot
 
@@ -28,8 +28,8 @@ class Combined:
 def combine(file_rows: pl.DataFrame, feed: Feed, settings: Settings) -> Combined:
     """The result depends on the rows and the files' names alone, not on their order or times."""
     most = settings.reading.max_recorded_rows
-    if feed.name == "ratings":
-        rows, overridden, notes = rating_actions(file_rows, feed, most)
+    if own_way := layout_of(feed).combine:
+        rows, overridden, notes = own_way(file_rows, feed, most)
         held = file_rows
     else:
         # Reading has made the keys of any one file distinct.

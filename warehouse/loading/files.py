@@ -11,8 +11,8 @@ import polars as pl
 from warehouse.feed import Feed
 from warehouse.loading.inbox import WHOLE_FOLDER, feed_files, stamp
 from warehouse.reading.faults import describe
-from warehouse.reading.file import Reading, file_bytes, job_for, read_bytes, unread
-from warehouse.reading.job import Job, Unreadable
+from warehouse.reading.file import ParsedFile, file_bytes, read_bytes, reader_for, unread
+from warehouse.reading.reader import FileReader, Unreadable
 from warehouse.settings import Settings
 from warehouse.store import Snapshot
 from warehouse.version import PRODUCT_VERSION
@@ -30,15 +30,15 @@ def digest(*parts: object) -> str:
 
 @dataclass
 class File:
-    """``before`` is its record in ``loads``. ``reading`` and ``offence`` are what this load found."""
+    """``before`` is its record in ``loads``. ``parsed`` and ``offence`` are what this load found."""
 
     path: Path
-    job: Job
+    reader: FileReader
     before: Record
     read_with: str
     stamp: str | None = None
     sha256: str | None = None
-    reading: Reading | None = None
+    parsed: ParsedFile | None = None
     offence: pl.DataFrame | None = None
 
     @property
@@ -46,13 +46,13 @@ class File:
         return self.before.get("read_with") == self.read_with + _RULED_OUT
 
     @property
-    def accepted(self) -> Reading | None:
-        return self.reading if self.reading and not self.reading.rejected else None
+    def accepted(self) -> ParsedFile | None:
+        return self.parsed if self.parsed and not self.parsed.rejected else None
 
     @property
     def faults(self) -> pl.DataFrame | None:
         """None if the file was not judged again, so that its record still holds."""
-        return self.reading.faults if self.reading else self.offence
+        return self.parsed.faults if self.parsed else self.offence
 
     def look(self) -> None:
         """Read the file if its bytes, or the way to read them, have changed."""
@@ -66,33 +66,36 @@ class File:
         try:
             data = self._steady_bytes()
         except Unreadable as error:
-            self.sha256, self.reading = None, unread(self.job, error)
+            self.sha256, self.parsed = None, unread(self.reader, error)
             return
         with ThreadPoolExecutor(1) as meanwhile:
             hashed = meanwhile.submit(hashlib.sha256, data)
             if unless is None or hashed.result().hexdigest() != unless:
-                self.reading = read_bytes(data, self.job)
+                self.parsed = read_bytes(data, self.reader)
         self.sha256 = hashed.result().hexdigest()
 
     def _steady_bytes(self) -> bytes:
         for _ in range(_ATTEMPTS):
             self.stamp = stamp(self.path)
-            data = file_bytes(self.path, self.job)
+            data = file_bytes(self.path, self.reader)
             if stamp(self.path) == self.stamp:
                 return data
         raise Unreadable("is still being written; run again when it is complete")
 
     def record(self) -> Record:
         record = {key: self.before.get(key) for key in ("status", "loaded_sha256", "read_with", "message")}
-        record |= {"file": self.job.name, "stamp": self.stamp, "sha256": self.sha256}
+        record |= {"file": self.reader.name, "stamp": self.stamp, "sha256": self.sha256}
         record["row_count"] = self.before.get("row_count", 0)
         if self.faults is None:
             return record
         record["read_with"] = self.read_with + _RULED_OUT * (self.offence is not None)
-        if not (reading := self.accepted):
-            return record | {"status": "rejected", "message": "\n".join(describe(self.job.name, self.faults))}
-        record |= {"status": "loaded", "loaded_sha256": self.sha256, "row_count": reading.rows.height}
-        return record | {"message": "\n".join(reading.account())}
+        if not (parsed := self.accepted):
+            return record | {
+                "status": "rejected",
+                "message": "\n".join(describe(self.reader.name, self.faults)),
+            }
+        record |= {"status": "loaded", "loaded_sha256": self.sha256, "row_count": parsed.rows.height}
+        return record | {"message": "\n".join(parsed.account())}
 
 
 @dataclass(frozen=True)
@@ -111,8 +114,10 @@ class Folder:
         shared = digest(PRODUCT_VERSION, declared, common, settings.reading.tolerated_share.get(feed.name, 0))
         files = {}
         for name, path in feed_files(snapshot.root, feed.name).items():
-            job = job_for(feed, settings, name)
-            files[name] = File(path, job, before.get(name, {}), digest(shared, job.source.model_dump_json()))
+            reader = reader_for(feed, settings, name)
+            files[name] = File(
+                path, reader, before.get(name, {}), digest(shared, reader.source.model_dump_json())
+            )
             files[name].look()
         # A file within a folder that cannot be listed is not known to be gone.
         unseen = tuple("" if name == WHOLE_FOLDER else f"{name}/" for name in files if not files[name].sha256)

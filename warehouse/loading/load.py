@@ -48,7 +48,7 @@ def load_feed(store: Store, feed: Feed, settings: Settings, run_id: str) -> Load
         problems[_MOST_PROBLEMS:] = [f"and {len(problems) - _MOST_PROBLEMS:,} more files; see rejected_rows"]
     return Load(
         files=len(files),
-        files_read=sum(file.reading is not None for file in files),
+        files_read=sum(file.parsed is not None for file in files),
         rows=rebuilt[0] if rebuilt else snapshot.row_count(feed),
         changed=bool(rebuilt),
         problems=tuple(problems),
@@ -75,10 +75,10 @@ def _warnings(files: list[File]) -> list[str]:
     """A warning that many files share is given once."""
     names: dict[str, list[str]] = {}
     for file in files:
-        if reading := file.accepted:
-            tolerated = [f"has {reading.bad:,} rejected rows, which are tolerated; see rejected_rows"]
-            for warning in (*file.job.warnings, *(tolerated if reading.bad else ())):
-                names.setdefault(warning, []).append(file.job.name)
+        if parsed := file.accepted:
+            tolerated = [f"has {parsed.bad:,} rejected rows, which are tolerated; see rejected_rows"]
+            for warning in (*file.reader.warnings, *(tolerated if parsed.bad else ())):
+                names.setdefault(warning, []).append(file.reader.name)
     return [
         f"{first}{f' (like {len(others):,} more)' if others else ''} {warning}"
         for warning, (first, *others) in names.items()

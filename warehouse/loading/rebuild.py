@@ -31,7 +31,7 @@ class Rebuild:
             applied = RULES_APPLIED.frame([{"feed": feed.name, "context": context}] if context else [])
             parts.append(Part(RULES_APPLIED, applied, feed.name))
             for file in self.folder.files.values():
-                if file.was_ruled_out and not file.reading:
+                if file.was_ruled_out and not file.parsed:
                     file.read()
         if not (parts or self.folder.changed):
             return [], []
@@ -94,11 +94,11 @@ class Rebuild:
             (self.folder.files[name], faults) for name, faults in found.items() if name in self.folder.files
         ]
         if new := [(file, file.accepted, faults) for file, faults in files if file.accepted]:
-            for file, reading, faults in new:
-                file.reading, file.offence = without(reading, faults), faults
+            for file, parsed, faults in new:
+                file.parsed, file.offence = without(parsed, faults), faults
             return True
         loaded = [
-            (file, faults) for file, faults in files if not file.reading and file.before["status"] == "loaded"
+            (file, faults) for file, faults in files if not file.parsed and file.before["status"] == "loaded"
         ]
         tolerant = bool(self.settings.reading.tolerated_share.get(self.feed.name))
         for file, faults in loaded:

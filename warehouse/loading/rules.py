@@ -6,8 +6,8 @@ from dataclasses import replace
 import polars as pl
 
 from warehouse.feed import Feed, FeedRule, RowRule
-from warehouse.reading import Reading
 from warehouse.reading.faults import FAULTS
+from warehouse.reading.file import ParsedFile
 from warehouse.settings import Settings
 
 
@@ -41,14 +41,14 @@ def offences(
     return {str(name): faults.sort("source_row", maintain_order=True) for (name,), faults in by_file.items()}
 
 
-def without(reading: Reading, offence: pl.DataFrame) -> Reading:
+def without(parsed: ParsedFile, offence: pl.DataFrame) -> ParsedFile:
     """The reading with the offending rows among its bad ones."""
     keys = offence["key"].struct.unnest()
-    rows = reading.rows.join(keys, on=keys.columns, how="anti", nulls_equal=True, maintain_order="left")
-    faults = pl.concat([reading.faults, offence.select(FAULTS.names())]).sort(
+    rows = parsed.rows.join(keys, on=keys.columns, how="anti", nulls_equal=True, maintain_order="left")
+    faults = pl.concat([parsed.faults, offence.select(FAULTS.names())]).sort(
         "source_row", maintain_order=True
     )
-    dropped = reading.rows.height - rows.height
+    dropped = parsed.rows.height - rows.height
     return replace(
-        reading, rows=rows, faults=faults, bad=reading.bad + dropped, whole=reading.whole and dropped > 0
+        parsed, rows=rows, faults=faults, bad=parsed.bad + dropped, whole=parsed.whole and dropped > 0
     )

@@ -1,9 +1,6 @@
 """The one layer that reads users' files, for every feed.
 
-``formats`` turns bytes into grids of text, ``layouts`` finds the feed's columns in a grid, and ``values``
-reads each cell. ``file`` joins the three and checks the rows.
+``formats`` turns bytes into grids of text, ``sheets`` and ``layouts`` find the feed's columns in a grid,
+and ``values`` reads each cell. ``file`` joins them and checks the rows. What is peculiar to one feed's files
+comes with that feed, as its ``Vocabulary`` and its ``Layout``.
 """
-
-from warehouse.reading.file import Reading, read_file
-
-__all__ = ["Reading", "read_file"]

@@ -5,11 +5,10 @@ import polars as pl
 from warehouse.contract import repeated, value_checks
 from warehouse.feed import Feed, RowRule
 from warehouse.reading.faults import Faults
-from warehouse.reading.job import ROW, Job, Unreadable, in_source
-from warehouse.reading.layouts import Cells
 from warehouse.reading.layouts.body import SURPLUS
+from warehouse.reading.layouts.cells import Cells
+from warehouse.reading.reader import ROW, FileReader, Unreadable, in_source
 from warehouse.reading.values.text import mapped, read_id
-from warehouse.reading.values.words import known_agency, read_agency
 from warehouse.table import Column
 
 # A column whose every value is below this was most likely given as fractions.
@@ -22,7 +21,9 @@ def with_defaults(rows: pl.DataFrame, feed: Feed) -> pl.DataFrame:
     )
 
 
-def check_values(rows: pl.DataFrame, cells: Cells, columns: list[Column], faults: Faults, job: Job) -> None:
+def check_values(
+    rows: pl.DataFrame, cells: Cells, columns: list[Column], faults: Faults, reader: FileReader
+) -> None:
     if SURPLUS in rows:
         faults.add(
             rows[SURPLUS].is_not_null(),
@@ -40,39 +41,34 @@ def check_values(rows: pl.DataFrame, cells: Cells, columns: list[Column], faults
                     f'units = {{ {column.name} = "percent" }}'
                 )
             faults.add(~values.to_frame().select(test).to_series(), column.name, f"{demand}; {remedy}")
-    if "rating" in cells.may_lack:
-        nothing = rows["rating"].is_null() & rows["outlook"].is_null()
-        faults.add(nothing, "rating", "needs a value; fill it in, or remove the row")
     if not faults.bad.all():
-        _refuse_fractions(rows, cells, columns, job)
+        _refuse_fractions(rows, cells, columns, reader)
 
 
-def warn_of_lookalikes(cells: Cells, job: Job) -> None:
-    """A slip in an id or an agency's name splits one history in two, and breaks no rule."""
-    for column in (job.feed[name] for name in job.feed.key if name in cells.frame):
-        if column.kind == "agency":
-            for name in mapped(cells.distinct(column.name), read_agency).drop_nulls().sort():
-                if not known_agency(name):
-                    job.warn(f"has the unknown agency {name!r}, which was read as an agency of its own")
-        elif column.kind == "text" and not column.choices:
+def warn_of_lookalikes(cells: Cells, reader: FileReader) -> None:
+    """A slip in an id splits one history in two, and breaks no rule."""
+    for column in (reader.feed[name] for name in reader.feed.key if name in cells.frame):
+        if column.kind == "text" and not column.choices and column.name not in reader.feed.vocabulary.readers:
             texts = mapped(cells.distinct(column.name), read_id).unique().drop_nulls().sort()
             bare = texts.str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
             if len(twins := bare.filter(bare.is_duplicated())):
                 first, second = texts.filter(bare == twins[0]).head(2)
-                job.warn(f"has both {first!r} and {second!r} in {column.name}, which were read as different")
+                reader.warn(
+                    f"has both {first!r} and {second!r} in {column.name}, which were read as different"
+                )
 
 
-def check_rules(rows: pl.DataFrame, faults: Faults, job: Job) -> None:
+def check_rules(rows: pl.DataFrame, faults: Faults, reader: FileReader) -> None:
     """A row that already has a fault is spared: a rule over a cell that was not read says nothing."""
-    if rules := [rule for rule in job.feed.rules if isinstance(rule, RowRule)]:
-        whole, sound = with_defaults(rows, job.feed), ~faults.bad
+    if rules := [rule for rule in reader.feed.rules if isinstance(rule, RowRule)]:
+        whole, sound = with_defaults(rows, reader.feed), ~faults.bad
         for rule in rules:
             faults.add(
                 whole.with_columns(rule.broken.alias("#broken"))["#broken"] & sound, rule.column, rule.reason
             )
 
 
-def _refuse_fractions(rows: pl.DataFrame, cells: Cells, columns: list[Column], job: Job) -> None:
+def _refuse_fractions(rows: pl.DataFrame, cells: Cells, columns: list[Column], reader: FileReader) -> None:
     groups: dict[str, list[Column]] = {}
     for column in columns:
         if column.unit in _SUSPICIOUSLY_SMALL:
@@ -80,7 +76,7 @@ def _refuse_fractions(rows: pl.DataFrame, cells: Cells, columns: list[Column], j
     for group in groups.values():
         names = [column.name for column in group]
         largest, name = max((rows.select(pl.col(name).abs().max()).item() or 0, name) for name in names)
-        stated = set(names) & {*job.source.units, *cells.units, *cells.fixed}
+        stated = set(names) & {*reader.source.units, *cells.units, *cells.fixed}
         bound = _SUSPICIOUSLY_SMALL[group[0].unit]
         if 0 < largest < bound and not stated and not cells.frame[name].str.contains("%|bp").any():
             at = rows[name].abs().arg_max() or 0
@@ -92,15 +88,15 @@ def _refuse_fractions(rows: pl.DataFrame, cells: Cells, columns: list[Column], j
             raise Unreadable(reason, rows[ROW][at], name, cells.frame[name][at])
 
 
-def surplus_copies(rows: pl.DataFrame, faults: Faults, job: Job) -> pl.Series:
+def surplus_copies(rows: pl.DataFrame, faults: Faults, reader: FileReader) -> pl.Series:
     """Marks each repeat of an identical row. Rows that share a key and differ are faults, all of them."""
-    key = list(job.feed.key)
+    key = list(reader.feed.key)
     copies = repeated(rows, key)
     if not copies.any():
         return copies
     places = (copies & ~faults.bad).arg_true()
     values = [name for name in rows.columns if name not in (*key, "source_file", "source_row")]
-    shared = with_defaults(rows[places], job.feed)
+    shared = with_defaults(rows[places], reader.feed)
     reasons = pl.repeat(None, rows.height, dtype=pl.String, eager=True)
     for name in values:
         differs = pl.col(name).ne_missing(pl.col(name).first())

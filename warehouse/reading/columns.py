@@ -8,22 +8,22 @@ from typing import Any
 
 import polars as pl
 
+from warehouse.feed import Feed
 from warehouse.reading.conventions import date_orders, decimal_marks
 from warehouse.reading.faults import Faults
-from warehouse.reading.job import Job, Unreadable
-from warehouse.reading.layouts import Cells
-from warehouse.reading.rating_cells import rating_columns
+from warehouse.reading.layout import layout_of
+from warehouse.reading.layouts.cells import Cells
+from warehouse.reading.reader import FileReader, Unreadable
 from warehouse.reading.values import words
 from warehouse.reading.values.dates import DateStyle, read_date
 from warehouse.reading.values.numbers import SIZES, read_number, unit_of
-from warehouse.reading.values.ratings import read_outlook
 from warehouse.reading.values.text import by_value, read_id, read_text
 from warehouse.settings.reading import DecimalMark
 from warehouse.table import Column
+from warehouse.vocabulary import Vocabulary
 
 _READERS: dict[str, Callable[[str], Any]] = {
     "boolean": words.read_boolean,
-    "agency": words.read_agency,
     "country": words.read_country,
     "currency": words.read_currency,
 }
@@ -31,7 +31,7 @@ _LARGEST_INTEGER = 2**53
 
 
 def typed(
-    cells: Cells, columns: list[Column], separator: str | None, faults: Faults, job: Job
+    cells: Cells, columns: list[Column], separator: str | None, faults: Faults, reader: FileReader
 ) -> pl.DataFrame:
     """The cells with each of ``columns`` in its type; null where one is missing or could not be read."""
     frame = cells.frame
@@ -41,28 +41,34 @@ def typed(
     odd = {
         name: frame[name].filter(numbers.is_null()).drop_nulls().unique() for name, numbers in plain.items()
     }
-    marks = decimal_marks(cells, numeric, odd, separator, job)
-    orders = date_orders(cells, [column for column in columns if column.dtype == pl.Date], job)
+    marks = decimal_marks(cells, numeric, odd, separator, reader)
+    orders = date_orders(cells, [column for column in columns if column.dtype == pl.Date], reader)
     # NA may be a name or a region, unless the file's numbers show that it marks what is missing.
     na_is_missing = any("NA" in texts for texts in odd.values())
     read = []
     for column in columns:
         texts, name = frame[column.name], column.name
-        if column.kind == "rating":
+        if column.kind == "symbol":
             continue
         if name in plain:
-            factor = _factor(cells, column, job)
-            values, reasons = _numbers(texts, plain[name], column, marks[name], factor)
+            factor = _factor(cells, column, reader)
+            values, reasons = _numbers(
+                texts, plain[name], column, marks[name], factor, reader.feed.vocabulary
+            )
             if separator is None and marks[name] == "comma":
                 mixed = plain[name].is_not_null() & texts.str.contains(".", literal=True)
                 faults.add(mixed, name, "stands among texts with a decimal comma; make them all numbers")
         elif name in orders:
             loose = column.kind == "loose_date"
-            style = DateStyle(orders[name], job.source.date_format, loose, job.settings.two_digit_years_from)
+            style = DateStyle(
+                orders[name], reader.source.date_format, loose, reader.settings.two_digit_years_from
+            )
             values, reasons = by_value(texts, partial(read_date, style=style), pl.Date, cells.distinct(name))
         else:
             texts = texts.replace("NA", None) if na_is_missing and column.nullable else texts
-            values, reasons = by_value(texts, _reader(column), column.dtype, cells.distinct(name))
+            values, reasons = by_value(
+                texts, _cell_reader(column, reader.feed), column.dtype, cells.distinct(name)
+            )
         if reasons is not None:
             faults.add(reasons.is_not_null(), name, reasons)
         if column.kind == "integer":
@@ -70,20 +76,21 @@ def typed(
             faults.add(broken, name, "is not a whole number; correct it")
             values = values.set(broken.fill_null(False), None).cast(pl.Int64)
         read.append(values)
-    return rating_columns(frame.with_columns(read), columns, faults)
+    frame, read_symbols = frame.with_columns(read), layout_of(reader.feed).read_symbols
+    return read_symbols(frame, columns, faults) if read_symbols else frame
 
 
-def _reader(column: Column) -> Callable[[str], Any]:
-    if column.name == "outlook":
-        return read_outlook
+def _cell_reader(column: Column, feed: Feed) -> Callable[[str], Any]:
+    if own := feed.vocabulary.readers.get(column.name):
+        return own
     if column.choices:
-        return partial(words.read_choice, column=column)
+        return partial(words.read_choice, column=column, spellings=feed.vocabulary.spellings)
     return _READERS.get(column.kind, read_id if column.name.endswith("_id") else read_text)
 
 
-def _factor(cells: Cells, column: Column, job: Job) -> Decimal:
+def _factor(cells: Cells, column: Column, reader: FileReader) -> Decimal:
     """What takes the column from the unit of the file to that of the feed."""
-    given = job.source.units.get(column.name, cells.units.get(column.name))
+    given = reader.source.units.get(column.name, cells.units.get(column.name))
     if given is None:
         return Decimal(1)
     if not isinstance(given, str):
@@ -95,17 +102,23 @@ def _factor(cells: Cells, column: Column, job: Job) -> Decimal:
             f"has units = {given!r} for {column.name}, which is no rate; give a number to multiply by"
         )
     if factor != 1:
-        job.facts[f"units of {column.name}"] = f"multiplied by {factor.normalize():f}"
+        reader.facts[f"units of {column.name}"] = f"multiplied by {factor.normalize():f}"
     return factor
 
 
 def _numbers(
-    texts: pl.Series, plain: pl.Series, column: Column, mark: DecimalMark, factor: Decimal
+    texts: pl.Series,
+    plain: pl.Series,
+    column: Column,
+    mark: DecimalMark,
+    factor: Decimal,
+    vocabulary: Vocabulary,
 ) -> tuple[pl.Series, pl.Series | None]:
     def read(text: str) -> float | None:
-        if column.choices and (choice := words.choice_named(text, column)) is not None:
+        if column.choices and (choice := words.choice_named(text, column, vocabulary.spellings)) is not None:
             return float(choice)
-        bare = re.sub(r"(?i)^\s*FY ?", "", text) if column.name == "fiscal_year" else text
+        prefix = vocabulary.prefixes.get(column.name)
+        bare = re.sub(rf"(?i)^\s*{prefix}", "", text) if prefix else text
         return read_number(bare, mark, unit_of(column), factor)
 
     if mark == "comma" or factor != 1:

@@ -6,31 +6,31 @@ from collections.abc import Sequence
 import polars as pl
 
 from warehouse.contract import value_checks
-from warehouse.reading.job import ROW, Job, Unreadable, in_source
-from warehouse.reading.layouts import Cells
+from warehouse.reading.layouts.cells import Cells
+from warehouse.reading.reader import ROW, FileReader, Unreadable, in_source
 from warehouse.reading.values.dates import has_short_year, orders_fitting
 from warehouse.reading.values.numbers import MARKS, readings
 from warehouse.settings.reading import DateOrder, DecimalMark
 from warehouse.table import Column
 
 
-def date_orders(cells: Cells, columns: Sequence[Column], job: Job) -> dict[str, DateOrder | None]:
+def date_orders(cells: Cells, columns: Sequence[Column], reader: FileReader) -> dict[str, DateOrder | None]:
     """As the settings or the layout say; else as the column's values show; else as the file's others do."""
     shown: dict[str, dict[tuple[DateOrder, ...], str]] = {}
     for column in columns:
         texts = cells.distinct(column.name)
         texts = texts.filter(~texts.str.contains(r"^\d{4}")).sort()
         shown[column.name] = {fits: text for text in texts.reverse() if (fits := orders_fitting(text))}
-        if not job.settings.two_digit_years_from and any(map(has_short_year, texts)):
-            job.warn(f"has two-digit years in {column.name}, which were read as 1970 to 2039")
+        if not reader.settings.two_digit_years_from and any(map(has_short_year, texts)):
+            reader.warn(f"has two-digit years in {column.name}, which were read as 1970 to 2039")
     in_file = {orders[0] for examples in shown.values() for orders in examples if len(orders) == 1}
     decided: dict[str, DateOrder | None] = {}
     for name, examples in shown.items():
         own = {orders[0]: text for orders, text in examples.items() if len(orders) == 1}
         # A known layout may have been saved again by a spreadsheet in another country.
         usual = cells.date_order if in_file <= {cells.date_order} else None
-        order = job.source.date_order or usual or job.settings.date_order
-        if examples and order is None and not job.source.date_format:
+        order = reader.source.date_order or usual or reader.settings.date_order
+        if examples and order is None and not reader.source.date_format:
             if len(own) > 1:
                 reason = f"is month-first, but {own['day_first']!r} is day-first; write all its dates one way"
                 raise _at(cells, name, own["month_first"], reason)
@@ -43,20 +43,24 @@ def date_orders(cells: Cells, columns: Sequence[Column], job: Job) -> dict[str, 
     used = {order for name, order in decided.items() if order and shown[name]}
     if columns:
         said = " and ".join(sorted(order.replace("_", " ") for order in used))
-        job.facts["date order"] = job.source.date_format or said or "not in doubt"
+        reader.facts["date order"] = reader.source.date_format or said or "not in doubt"
     return decided
 
 
 def decimal_marks(
-    cells: Cells, columns: Sequence[Column], odd: dict[str, pl.Series], separator: str | None, job: Job
+    cells: Cells,
+    columns: Sequence[Column],
+    odd: dict[str, pl.Series],
+    separator: str | None,
+    reader: FileReader,
 ) -> dict[str, DecimalMark]:
     """``odd`` has each column's distinct cells that are not plain numbers."""
     free = [column for column in columns if column.name not in cells.fixed]
     if separator is None:
         free = [column for column in free if odd[column.name].str.contains("[,.]").any()]
     marks: dict[str, DecimalMark] = dict.fromkeys((column.name for column in columns), "point")
-    if job.source.decimal_mark:
-        marks |= dict.fromkeys((column.name for column in free), job.source.decimal_mark)
+    if reader.source.decimal_mark:
+        marks |= dict.fromkeys((column.name for column in free), reader.source.decimal_mark)
     elif separator == ";" or any(odd[column.name].str.contains(r"[,，]|\..*\.").any() for column in free):
         evidence = {column: _evidence(cells.frame[column.name]) for column in free}
         in_file = {mark for votes, _ in evidence.values() for mark in votes}
@@ -68,7 +72,7 @@ def decimal_marks(
             elif doubtful and (separator == ";" or in_file or any("," in text for text in doubtful)):
                 marks[column.name] = _only_possible(cells, column, doubtful)
     if columns:
-        job.facts["decimal mark"] = " and ".join(sorted({marks[c.name] for c in free} or {"point"}))
+        reader.facts["decimal mark"] = " and ".join(sorted({marks[c.name] for c in free} or {"point"}))
     return marks
 
 

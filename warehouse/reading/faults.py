@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from warehouse.reading.job import ROW, Unreadable
+from warehouse.reading.reader import ROW, Unreadable
 
 FAULTS = pl.Schema(
     {"source_row": pl.Int64, "column_name": pl.String, "value": pl.String, "reason": pl.String}

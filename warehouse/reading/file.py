@@ -11,24 +11,22 @@ from warehouse.reading.checks import check_rules, check_values, surplus_copies, 
 from warehouse.reading.columns import typed
 from warehouse.reading.faults import Faults, whole_file
 from warehouse.reading.formats import grids
-from warehouse.reading.job import ROW, Job, Unreadable
-from warehouse.reading.layouts import find_cells
+from warehouse.reading.layout import layout_of
 from warehouse.reading.layouts.body import leave_out
-from warehouse.reading.layouts.matrix import as_fractions
-from warehouse.reading.layouts.rating_history import RATING_TYPE, TYPE_RANK
-from warehouse.reading.same_day import last_actions
+from warehouse.reading.reader import ROW, FileReader, Unreadable
+from warehouse.reading.sheets import find_cells
 from warehouse.settings import Settings
 from warehouse.table import Column
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParsedFile:
     """A file's sound rows, and the faults of the ``bad`` others. ``whole`` is false if it could not be read.
 
     The rows are as the file has them: defaults are not yet filled in, and another file may complete them.
     """
 
-    job: Job
+    reader: FileReader
     rows: pl.DataFrame
     faults: pl.DataFrame
     bad: int = 0
@@ -36,47 +34,47 @@ class Reading:
 
     @property
     def rejected(self) -> bool:
-        tolerated = self.job.settings.tolerated_share.get(self.job.feed.name, 0)
+        tolerated = self.reader.settings.tolerated_share.get(self.reader.feed.name, 0)
         return not self.whole or (self.bad > 0 and self.bad / (self.bad + self.rows.height) > tolerated)
 
     def account(self) -> list[str]:
         """How the file was read, a line for each fact and warning."""
-        lines = [f"{name}: {fact}" for name, fact in self.job.facts.items()]
+        lines = [f"{name}: {fact}" for name, fact in self.reader.facts.items()]
         if self.whole:
             lines.append(f"rows kept: {self.rows.height:,}")
-            causes = {**self.job.left_out, **({"rejected": self.bad} if self.bad else {})}
+            causes = {**self.reader.left_out, **({"rejected": self.bad} if self.bad else {})}
             left_out = "; ".join(f"{count:,} {cause}" for cause, count in causes.items())
             lines.append(f"rows left out: {left_out or 'none'}")
-        return lines + [f"warning: it {warning}" for warning in self.job.warnings]
+        return lines + [f"warning: it {warning}" for warning in self.reader.warnings]
 
 
 def file_columns(feed: Feed) -> tuple[Column, ...]:
     """The columns of a reading's rows. Only those of the key are sure to have values."""
-    columns = (*feed.columns, *((RATING_TYPE, TYPE_RANK) if feed.name == "ratings" else ()))
+    columns = (*feed.columns, *layout_of(feed).file_columns)
     return tuple(column if column.name in feed.key else column.but(nullable=True) for column in columns)
 
 
-def job_for(feed: Feed, settings: Settings, name: str) -> Job:
-    return Job(feed, name, settings.reading, settings.reading.source_for(feed.name, name))
+def reader_for(feed: Feed, settings: Settings, name: str) -> FileReader:
+    return FileReader(feed, name, settings.reading, settings.reading.source_for(feed.name, name))
 
 
-def read_file(path: Path, feed: Feed, settings: Settings, name: str) -> Reading:
+def read_file(path: Path, feed: Feed, settings: Settings, name: str) -> ParsedFile:
     """``name`` is the file's path under the feed's folder, which source mappings match."""
-    job = job_for(feed, settings, name)
+    reader = reader_for(feed, settings, name)
     try:
-        return read_bytes(file_bytes(path, job), job)
+        return read_bytes(file_bytes(path, reader), reader)
     except Unreadable as error:
-        return unread(job, error)
+        return unread(reader, error)
 
 
-def file_bytes(path: Path, job: Job) -> bytes:
+def file_bytes(path: Path, reader: FileReader) -> bytes:
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise Unreadable("is a folder that cannot be listed; mend its permissions, or the link to it")
         if not stat.S_ISREG(status.st_mode):
             raise Unreadable("is not an ordinary file; put a copy of the data in its place")
-        job.limit("max_file_mb", status.st_size / 1e6, f"has {status.st_size / 1e6:,.1f} MB")
+        reader.limit("max_file_mb", status.st_size / 1e6, f"has {status.st_size / 1e6:,.1f} MB")
         return path.read_bytes()
     except OSError as error:
         raise Unreadable(
@@ -84,22 +82,22 @@ def file_bytes(path: Path, job: Job) -> bytes:
         ) from None
 
 
-def read_bytes(data: bytes, job: Job) -> Reading:
+def read_bytes(data: bytes, reader: FileReader) -> ParsedFile:
     try:
-        return _read(data, job)
+        return _read(data, reader)
     except Unreadable as error:
-        return unread(job, error)
+        return unread(reader, error)
 
 
-def unread(job: Job, error: Unreadable) -> Reading:
-    schema = {column.name: column.dtype for column in file_columns(job.feed)}
-    return Reading(job, pl.DataFrame(schema=schema), whole_file(error), whole=False)
+def unread(reader: FileReader, error: Unreadable) -> ParsedFile:
+    schema = {column.name: column.dtype for column in file_columns(reader.feed)}
+    return ParsedFile(reader, pl.DataFrame(schema=schema), whole_file(error), whole=False)
 
 
-def _read(data: bytes, job: Job) -> Reading:
-    grid, cells = find_cells(grids(data, job), job)
-    feed, declared = job.feed, file_columns(job.feed)
-    job.facts["columns"] = "; ".join(
+def _read(data: bytes, reader: FileReader) -> ParsedFile:
+    grid, cells = find_cells(grids(data, reader), reader)
+    feed, declared = reader.feed, file_columns(reader.feed)
+    reader.facts["columns"] = "; ".join(
         name if heading == repr(name) else f"{name} = {heading}" for name, heading in cells.headings.items()
     )
     extras = sorted(set(cells.headings) - set(feed.names)) if feed.extra else []
@@ -107,19 +105,20 @@ def _read(data: bytes, job: Job) -> Reading:
         column for column in feed.columns_of(pl.DataFrame(schema=extras)) if column.name in cells.frame
     ]
     faults = Faults(cells.frame)
-    rows = typed(cells, columns, grid.separator, faults, job)
+    rows = typed(cells, columns, grid.separator, faults, reader)
     rows = rows.with_columns(
         *(pl.lit(None, column.dtype).alias(column.name) for column in declared if column.name not in rows)
-    ).with_columns(source_file=pl.lit(job.name), source_row=ROW)
-    if feed.name == "transition_matrices" and "probability" not in {*job.source.units, *cells.units}:
-        rows = as_fractions(rows, job)
-    check_values(rows, cells, columns, faults, job)
+    ).with_columns(source_file=pl.lit(reader.name), source_row=ROW)
+    layout = layout_of(feed)
+    if layout.settle:
+        rows = layout.settle(rows, cells, faults, reader)
+    check_values(rows, cells, columns, faults, reader)
     rows = rows.select(pl.selectors.by_name(*(column.name for column in declared), *extras))
-    check_rules(rows, faults, job)
-    warn_of_lookalikes(cells, job)
-    if feed.name == "ratings":
-        rows = last_actions(rows.filter(~faults.bad), job)
+    check_rules(rows, faults, reader)
+    warn_of_lookalikes(cells, reader)
+    if layout.distinct_rows:
+        rows = layout.distinct_rows(rows.filter(~faults.bad), reader)
     else:
-        copies = surplus_copies(rows, faults, job)
-        rows = leave_out(rows.filter(~faults.bad), copies.filter(~faults.bad), "identical to another", job)
-    return Reading(job, rows, faults.frame(), int(faults.bad.sum()))
+        copies = surplus_copies(rows, faults, reader)
+        rows = leave_out(rows.filter(~faults.bad), copies.filter(~faults.bad), "identical to another", reader)
+    return ParsedFile(reader, rows, faults.frame(), int(faults.bad.sum()))

@@ -1,6 +1,6 @@
 """The settings of a workspace, from its ``creditmill.toml``."""
 
-from warehouse.settings.load import SETTINGS_FILE, load_settings, parse_settings
+from warehouse.settings.load import SETTINGS_FILE
 from warehouse.settings.root import Settings
 
-__all__ = ["SETTINGS_FILE", "Settings", "load_settings", "parse_settings"]
+__all__ = ["SETTINGS_FILE", "Settings"]

@@ -32,15 +32,15 @@ class Group:
     repeated: bool
 
 
-def groups() -> Iterator[Group]:
-    for name, field in Settings.model_fields.items():
+def groups(model: type[Settings]) -> Iterator[Group]:
+    for name, field in model.model_fields.items():
         yield from _groups(name, type(field.default), repeated=False, header=f"[{name}]")
 
 
-def commented_file(active: dict[str, str]) -> str:
+def commented_file(model: type[Settings], active: dict[str, str]) -> str:
     """A settings file with every default commented out, but for the ``active`` dotted keys."""
     lines = ["# Every setting is shown with its default. Remove the # before one to change it."]
-    for group in groups():
+    for group in groups(model):
         lines += ["", "", *_comment(group.description), "# " * group.repeated + group.header]
         for setting in group.settings:
             value = active.get(f"{group.header.strip('[]')}.{setting.key}")

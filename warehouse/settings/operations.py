@@ -20,7 +20,7 @@ class CalendarSettings(Section):
     """Which partitions exist."""
 
     start: dt.date = dt.date(2000, 1, 1)
-    """The first partition. The insurer panel starts no earlier."""
+    """The first partition. No panel starts earlier."""
     end: dt.date | None = None
     """The last partition, for a closed study. Runs that name no date are then as of this day."""
 
@@ -71,35 +71,14 @@ class ComputeSettings(Section):
     """The address of a Dask scheduler, such as tcp://127.0.0.1:8786. Without it, work is done locally."""
 
 
-_MAX_AGE_DAYS = {
-    "bond_prices": 5,
-    "yield_curves": 5,
-    "svensson_curves": 5,
-    "equities": 7,
-    "macro": 62,
-    "market_series": 125,
-    "firm_quarters": 185,
-    "insurer_financials": 550,
-}
-_JUMPS = {
-    "pd_term_structure.cumulative_pd": 0.1,
-    "step_up_values.theoretical_value": 0.25,
-    "mortality_rates.cumulative_rate": 0.05,
-    "repayment_probabilities.compound_probability": 0.05,
-    "ruin_risk.ruin_probability": 0.1,
-}
-
-
 class AlertSettings(Section):
     """Warnings, which never stop a run, and the notice of a failure."""
 
-    max_age_days: dict[str, int] = _MAX_AGE_DAYS
+    max_age_days: dict[str, int] = Field(default={})
     """Warn when a feed's newest row is older than this. Entries add to the defaults."""
-    stale_price_days: int = Field(5, ge=1)
-    """Warn when a live bond's price has not moved, or not been quoted, for this many trading days."""
     row_count_change: float = Field(0.5, gt=0)
     """Warn when a feed or a result gains or loses more than this share of its rows."""
-    jumps: dict[str, float] = _JUMPS
+    jumps: dict[str, float] = Field(default={})
     """Warn when a `"table.column"` moves by more than this between partitions. Adds to the defaults."""
     webhook_url: str | None = Field(None, pattern=r"^https?://")
     """Where to POST a JSON notice when a run fails."""

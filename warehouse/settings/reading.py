@@ -12,31 +12,6 @@ DateOrder = Literal["day_first", "month_first"]
 DecimalMark = Literal["point", "comma"]
 Unit = Literal["fraction", "percent", "basis_points"]
 
-_RATING_TYPES = {
-    "sp": ("LT Local Issuer Credit", "LT Foreign Issuer Credit"),
-    "moodys": (
-        "Senior Unsecured Debt",
-        "Issuer Rating",
-        "LT Issuer Rating",
-        "LT Corp Family Rating",
-        "Long Term Rating",
-    ),
-    "fitch": ("LT Issuer Default Rating", "LT LC Issuer Default", "LT FC Issuer Default"),
-    "any": (
-        "LT Issuer Default Rating",
-        "LT Local Issuer Credit",
-        "LT Foreign Issuer Credit",
-        "LT Issuer Credit",
-        "LT Issuer Rating",
-        "Issuer Rating",
-        "Senior Unsecured Debt",
-        "Foreign Currency LT Debt",
-        "Local Currency LT Debt",
-        "Foreign",
-        "Local",
-    ),
-}
-
 
 class Source(Section):
     """How to read some files. Where several sources match a file, a later one adds to an earlier one."""
@@ -70,7 +45,7 @@ class Source(Section):
     units: dict[str, Unit | PositiveFloat] = Field(default_factory=dict)
     """Columns of the feed, each with the unit that the file gives it in, or a number to multiply it by."""
     states: tuple[str, ...] = ()
-    """The ratings of a transition grid's columns, in order, where the file does not name them."""
+    """The states of a grid's columns, in order, where the file does not name them."""
 
     @field_validator("encoding")
     @classmethod
@@ -96,8 +71,6 @@ class ReadingSettings(Section):
     """The first of the hundred years that two digits mean. Unset, only 1970 to 2039 are read."""
     tolerated_share: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
     """Feeds, each with the share of a file's rows that may be rejected while the rest still load."""
-    rating_types: dict[str, tuple[str, ...]] = _RATING_TYPES
-    """Agencies, each with its long-term rating types, best first. Those of "any" follow an agency's own."""
     max_file_mb: float = Field(2_000, gt=0)
     """The largest file that is read, in megabytes."""
     max_unpacked_mb: float = Field(4_000, gt=0)
@@ -110,11 +83,6 @@ class ReadingSettings(Section):
     """The most rows kept in rejected_rows for a file, and in overridden_values for a feed."""
     sources: tuple[Source, ...] = ()
     """Source mappings, each written as a [[reading.sources]] table."""
-
-    @field_validator("rating_types")
-    @classmethod
-    def _over_the_defaults(cls, given: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
-        return _RATING_TYPES | given
 
     def source_for(self, feed: str, name: str) -> Source:
         """All that the sources say of one file."""

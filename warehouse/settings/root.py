@@ -1,9 +1,9 @@
-"""All the sections of ``creditmill.toml``."""
+"""The sections of ``creditmill.toml`` that belong to no subject."""
 
 from datetime import date, datetime
+from typing import TypeVar
 from zoneinfo import ZoneInfo
 
-from warehouse.settings.mortality import MortalitySettings
 from warehouse.settings.operations import (
     AlertSettings,
     CalendarSettings,
@@ -12,33 +12,26 @@ from warehouse.settings.operations import (
     StorageSettings,
     WorkspaceSettings,
 )
-from warehouse.settings.pd import PdSettings
-from warehouse.settings.ratings import RatingsSettings
 from warehouse.settings.reading import ReadingSettings
-from warehouse.settings.repayment import RepaymentSettings
-from warehouse.settings.report import ReportSettings
-from warehouse.settings.ruin import RuinSettings
 from warehouse.settings.section import Section
-from warehouse.settings.step_up import StepUpSettings
+
+_Section = TypeVar("_Section", bound=Section)
 
 
 class Settings(Section):
-    """Every setting has a default, so an empty file is valid."""
+    """Every setting has a default, so an empty file is valid. A subclass adds the subjects' sections."""
 
     workspace: WorkspaceSettings = WorkspaceSettings()
     calendar: CalendarSettings = CalendarSettings()
     reading: ReadingSettings = ReadingSettings()
-    pd: PdSettings = PdSettings()
-    step_up: StepUpSettings = StepUpSettings()
-    ratings: RatingsSettings = RatingsSettings()
-    mortality: MortalitySettings = MortalitySettings()
-    repayment: RepaymentSettings = RepaymentSettings()
-    ruin: RuinSettings = RuinSettings()
-    report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     storage: StorageSettings = StorageSettings()
     compute: ComputeSettings = ComputeSettings()
     alerts: AlertSettings = AlertSettings()
+
+    def __getitem__(self, section: type[_Section]) -> _Section:
+        """A subject's section, by its class."""
+        return getattr(self, section.toml_table)
 
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.schedule.timezone)).date()

@@ -19,9 +19,10 @@ SIMULATED_LABEL = "SIMULATED DATA. "
 
 @dataclass(frozen=True)
 class AnalystView:
-    """``sql/<name>.sql``: comment lines that describe the view, then its SELECT."""
+    """``sql/<subject>/<name>.sql``: comment lines that describe the view, then its SELECT."""
 
     name: str
+    subject: str
     description: str
     query: str
 
@@ -30,11 +31,13 @@ class AnalystView:
 def analyst_views() -> tuple[AnalystView, ...]:
     """The views of ``sql/``, each after those that it reads."""
     views = {}
-    for path in sorted(SQL_FOLDER.glob("*.sql")):
+    for path in sorted(SQL_FOLDER.glob("*/*.sql")):
         lines = path.read_text(encoding="utf-8").splitlines()
         start = next(n for n, line in enumerate(lines) if not line.startswith("--"))
         description = " ".join(line.removeprefix("--").strip() for line in lines[:start])
-        views[path.stem] = AnalystView(path.stem, description, "\n".join(lines[start:]).strip().rstrip(";"))
+        views[path.stem] = AnalystView(
+            path.stem, path.parent.name, description, "\n".join(lines[start:]).strip().rstrip(";")
+        )
     reads = {
         name: sorted(set(re.findall(r"(?i)\b(?:from|join)\s+(\w+)", view.query)) & (views.keys() - {name}))
         for name, view in views.items()

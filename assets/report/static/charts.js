@@ -8,7 +8,6 @@ const FIXED_COLOURS = new Map([
 ]);
 const DASHES = ["solid", "dash", "dot", "dashdot", "longdash"];
 const SHORT_HISTORY = 12;
-const RATINGS = document.body.dataset.ratings.split(" ");
 const SIMULATED_LABEL = '<span style="font-size:85%;color:#8a5500">SIMULATED DATA</span>';
 const SIMULATED = "simulated" in document.body.dataset;
 
@@ -123,11 +122,11 @@ function layoutOf(chart, curves, traces, categories, facet, { width, height, fon
       ticklabelstandoff: 4,
     };
   }
-  if (chart.scale === "rating") {
-    const notches = present(entries.flatMap((trace) => trace.y));
+  if (chart.levels.length) {
+    const reached = present(entries.flatMap((trace) => trace.y));
     Object.assign(values, {
-      tickvals: RATINGS.map((_, n) => n + 1), ticktext: RATINGS, zeroline: false,
-      range: [Math.max(...notches) + 1.4, Math.min(...notches) - 1.4],
+      tickvals: chart.levels.map((_, n) => n + 1), ticktext: chart.levels, zeroline: false,
+      range: [Math.max(...reached) + 1.4, Math.min(...reached) - 1.4],
     });
   }
   const heading = [facet && `<b>${asText(facet)}</b>`, SIMULATED && SIMULATED_LABEL].filter(Boolean).join("  ");
@@ -148,7 +147,7 @@ function plan(figure, chart, choice) {
   figure.classList.toggle("faceted", facets.some(Boolean));
   figure.querySelector(".missing").hidden = curves.length > 0;
 
-  const dates = new Set(chart.xType === "date" && chart.scale !== "rating" ? curves.flatMap((curve) => curve.x) : []);
+  const dates = new Set(chart.xType === "date" && !chart.levels.length ? curves.flatMap((curve) => curve.x) : []);
   const short = figure.querySelector(".short");
   short.hidden = !dates.size || dates.size >= SHORT_HISTORY;
   short.textContent = `Short history: only ${dates.size} ${dates.size === 1 ? "date" : "dates"} so far.`;

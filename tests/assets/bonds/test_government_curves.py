@@ -7,6 +7,7 @@ import pytest
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
 from assets.bonds.series import series_values
+from models.fixed_income import SvenssonCurves, ZeroCurves
 
 
 def day(number):
@@ -35,11 +36,12 @@ CURVES = GovernmentCurves(
 
 
 @pytest.mark.parametrize(
-    ("number", "kind", "rate"), [(3, "svensson", 0.02), (11, "zero", 0.03), (17, "svensson", 0.05)]
+    ("number", "kind", "rate"),
+    [(3, SvenssonCurves, 0.02), (11, ZeroCurves, 0.03), (17, SvenssonCurves, 0.05)],
 )
 def test_the_latest_curve_serves_and_tabulated_rates_win_a_tie(number, kind, rate):
     found = CURVES.latest("EUR", day(number), 5)
-    assert (found.kind, found.curve.discount(2)) == (kind, pytest.approx((1 + rate) ** -2))
+    assert (type(found), found.discount(2)) == (kind, pytest.approx((1 + rate) ** -2))
 
 
 @pytest.mark.parametrize(("currency", "number"), [("EUR", 2), ("EUR", 18), ("GBP", 12)])
@@ -54,7 +56,11 @@ def test_many_par_yields_equal_each_alone():
     answers = CURVES.par_yields(pl.Series(currencies), pl.Series(days), years, 5).rows()
     for currency, when, term, answer in zip(currencies, days, years, answers, strict=True):
         found = CURVES.latest(str(currency), when, 5)
-        assert answer == ((found.date, pytest.approx(found.curve.par_yield(term))) if found else (None, None))
+        if found is None:
+            assert answer == (None, None)
+        else:
+            assert answer[1] == pytest.approx(found.par_yield(term))
+            assert CURVES.latest(str(currency), answer[0], 0).par_yield(term) == found.par_yield(term)
 
 
 def test_semiannual_par_quotes_are_made_annual():

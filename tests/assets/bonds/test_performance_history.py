@@ -5,11 +5,13 @@ from datetime import date
 import polars as pl
 import pytest
 
+from assets.bonds.demo import sample
 from assets.core import registry
+from assets.core.demo_world import SHARED_NAMES, Sample
 from assets.core.workspace import open_workspace
-from orchestration.demo import ratings
-from orchestration.demo.bonds import sample
-from orchestration.demo.world import SHARED_NAMES, Sample
+from assets.mortality import demo as mortality
+from assets.ratings import demo as ratings
+from assets.repayment import demo as repayment
 from tests.support import Mill
 
 FAMILIES = ("mortality", "repayment")
@@ -19,8 +21,8 @@ EARLY, MIDDLE, LATE = date(1970, 1, 31), date(2002, 11, 30), date(2003, 9, 30)
 
 @pytest.fixture(scope="module")
 def demo_bonds():
-    own = sample()
-    return Sample(own.feeds | {"ratings": ratings.sample().feeds["ratings"]}, own.settings)
+    settings = mortality.sample().settings + repayment.sample().settings
+    return Sample(sample().feeds | {"ratings": ratings.sample().feeds["ratings"]}, settings)
 
 
 def published(mill, day):

@@ -5,16 +5,16 @@ import polars as pl
 from assets.bonds.alerts import STALE_PRICES
 from assets.bonds.feeds import MARKET_SERIES
 from assets.core import registry
-from assets.core.alerts import Evidence, feed_alerts, result_alerts
+from assets.core.alerts import AlertContext, feed_alerts, result_alerts
+from assets.core.settings import AllSettings, parse_settings
 from tests.warehouse.store.ledger import DAY, DEBITS, opened, post
-from warehouse.settings import Settings, parse_settings
 
 NEXT = DAY + timedelta(days=3)
 
 
 def found(alerts, before, after, days, settings=""):
-    evidence = Evidence(before, after, parse_settings(settings), days)
-    return {alert.name: warning for alert in alerts if (warning := alert.find(evidence))}
+    context = AlertContext(before, after, parse_settings(settings), days)
+    return {alert.name: warning for alert in alerts if (warning := alert.find(context))}
 
 
 def series(count):
@@ -69,7 +69,7 @@ def test_a_price_that_stops_moving_or_arriving_is_stale(mill):
 
 
 def test_the_default_alerts_name_real_feeds_and_columns():
-    alerts = Settings().alerts
+    alerts = AllSettings().alerts
     assert set(alerts.max_age_days) <= {feed.name for feed in registry.feeds() if feed.dated_by}
     assert set(alerts.jumps) <= {
         f"{table.name}.{name}" for table in registry.results() for name in table.names

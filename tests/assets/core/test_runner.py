@@ -25,9 +25,9 @@ SERIES = "series,date,value\n" + "".join(f"a,{day},1\n" for day in DAYS)
 
 
 def counting(*inputs, **declaration):
-    def compute(work):
-        work.note("counted")
-        return {COUNTS: pl.DataFrame({"seen": [work[inputs[0].feed].height]})}
+    def compute(context):
+        context.note("counted")
+        return {COUNTS: pl.DataFrame({"seen": [context[inputs[0].feed].height]})}
 
     defaults = {"settings": ("calendar.start",), "lacks": needs(inputs[0].feed)}
     return Step(compute, family="ratings", tables=(COUNTS,), inputs=inputs, **defaults | declaration)
@@ -99,10 +99,10 @@ def test_values_swapped_between_rows_are_a_change(mill):
 def test_a_backfill_that_fails_midway_resumes(mill):
     good = counting(Input(MARKET_SERIES, "date"))
 
-    def failing(work):
-        if work.as_of == DAYS[3]:
+    def failing(context):
+        if context.as_of == DAYS[3]:
             raise CreditmillError("broken")
-        return good.compute(work)
+        return good.compute(context)
 
     with pytest.raises(CreditmillError, match="broken"):
         run_step(mill.load(), replace(good, compute=failing), DAYS)
@@ -113,7 +113,7 @@ def test_a_backfill_that_fails_midway_resumes(mill):
 def test_an_upstream_partition_is_brought_up_to_date_first(mill):
     link = Upstream(counting(Input(MARKET_SERIES, "date")), as_of=lambda _, day: min(day, DAYS[1]))
     echo = Step(
-        lambda work: {ECHOES: work[COUNTS]},
+        lambda context: {ECHOES: context[COUNTS]},
         family="ratings",
         tables=(ECHOES,),
         inputs=(),
@@ -127,7 +127,7 @@ def test_an_upstream_partition_is_brought_up_to_date_first(mill):
     assert seen(mill, echo, "echoes") == [1, 3, 3, 3, 3]
 
 
-def test_each_partition_records_its_basis(mill):
+def test_each_partition_records_its_provenance(mill):
     run_step(mill.load(), counting(Input(MARKET_SERIES, "date")), DAYS[2:3], run_id="the-run")
     record = mill.sql("SELECT *, input_hashes ->> 'market_series' AS hash FROM partitions").row(0, named=True)
     assert (record["run_id"], record["notes"], record["tables"]) == ("the-run", "counted", '{"counts": 1}')

@@ -9,13 +9,13 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
+from assets.core.settings import AllSettings
 from assets.insurers.calibration import calibration_date, described
 from assets.insurers.events import exits
 from assets.insurers.feeds import INSURER_EVENTS, INSURER_FINANCIALS, INSURERS, MACRO
 from assets.insurers.panel import Sources, build_panel
 from assets.insurers.summaries import summaries
 from warehouse.errors import CreditmillError
-from warehouse.settings import Settings
 
 FIRMS = "firm_id,country\na,US\nb,US\nc,US\nd,FR\n"
 EVENTS = "firm_id,event_date,event_type,rehabilitation_date,outcome\n"
@@ -38,7 +38,7 @@ def build(
     start="1990-01-01",
     **rules,
 ):
-    settings = Settings(
+    settings = AllSettings(
         calendar={"start": start}, pd={"covariates": covariates, "panel": {"winsor_pct": 0} | rules}
     )
     texts = {INSURERS: FIRMS, INSURER_FINANCIALS: statements, INSURER_EVENTS: EVENTS + events, MACRO: macro}
@@ -62,7 +62,7 @@ def monthly(header, line, first, last, skip=()):
 
 
 def ended(events, as_of=date(2005, 12, 31)):
-    found = exits(rows(INSURER_EVENTS, EVENTS + events), Settings(), as_of)
+    found = exits(rows(INSURER_EVENTS, EVENTS + events), AllSettings(), as_of)
     return [
         (firm, str(day), *rest)
         for firm, day, *rest in found.select("firm_id", "exit_date", "outcome", "needs_review").rows()
@@ -259,7 +259,7 @@ def test_a_covariate_that_no_file_has_or_that_has_two_meanings_is_an_error():
     ],
 )
 def test_the_calibration_in_force(every, day, expected):
-    settings = Settings(pd={"recalibrate_months": every})
+    settings = AllSettings(pd={"recalibrate_months": every})
     assert str(calibration_date(settings, date.fromisoformat(day))) == expected
 
 
@@ -275,4 +275,4 @@ def test_the_calibration_in_force(every, day, expected):
 )
 def test_settings_that_cannot_be_meant_are_refused(section, message):
     with pytest.raises(ValueError, match=message):
-        Settings(pd=section)
+        AllSettings(pd=section)

@@ -8,11 +8,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from assets.core.compute import Compute
+from assets.core.demo_world import SHARED_NAMES
 from assets.core.runner import run_step
+from assets.insurers import demo
 from assets.insurers.assets import distance_to_default, pd_coefficients, pd_term_structure
 from models.insurer_pd.simulate import simulate_insurers
-from orchestration.demo import insurers as demo
-from orchestration.demo.world import SHARED_NAMES
 from tests.support import Mill
 from warehouse.errors import CreditmillError
 
@@ -162,7 +162,7 @@ def test_no_look_ahead_and_one_date_equals_its_place_in_a_range(ran, sample, mil
     )
     mill.run("pd", day)
     alone = mill.contents("pd")
-    assert len(alone) == 4 and alone.items() <= ran.contents("pd").items()
+    assert len(alone) == 5 and alone.items() <= ran.contents("pd").items()
 
 
 def test_later_filings_firms_and_liquidations_restate_nothing(three_years):

@@ -6,13 +6,13 @@ import pytest
 from polars.testing import assert_frame_equal
 from scipy.linalg import expm
 
+from assets.core import demo_world as world
+from assets.ratings.demo import sample
 from assets.ratings.estimates import notch_matrices
+from assets.ratings.settings import RatingsSettings
 from models.migration.simulate import ladder_generator
-from orchestration.demo import world
-from orchestration.demo.ratings import sample
 from tests.models.migration import worked_case
 from tests.support import Mill
-from warehouse.settings.ratings import RatingsSettings
 
 RATINGS = sample().feeds["ratings"]
 DAY = date(2003, 9, 30)

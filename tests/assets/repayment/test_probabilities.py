@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from assets.core.settings import parse_settings
 from tests.bond_samples import bonds, events, flat_curves
 from warehouse.errors import CreditmillError
-from warehouse.settings.load import parse_settings
 
 CURVE = """currency,date,tenor_years,rate_pct,kind,compounding
 USD,1999-12-01,1,3.375,par,semiannual

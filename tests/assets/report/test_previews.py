@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 import pytest
 
 from assets.core import registry
+from assets.core.demo_world import AS_OF
 from assets.core.workspace import open_workspace
 from assets.report.previews import previews
 from assets.step_up.tables import STEP_UP_VALUES
-from orchestration.demo.world import AS_OF
 from tests.sql.published import publish
 
 

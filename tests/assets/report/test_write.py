@@ -8,8 +8,9 @@ import pytest
 
 from assets.core.workspace import open_workspace
 from assets.insurers.tables import PD_IMPLIED_RATINGS
+from assets.ratings import demo as ratings
 from assets.report.write import write_report
-from orchestration.demo import ratings, ruin
+from assets.ruin import demo as ruin
 from tests.browser import browser_tab
 from tests.sql.published import publish
 from warehouse.errors import CreditmillError

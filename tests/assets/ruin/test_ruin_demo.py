@@ -1,7 +1,7 @@
 import pytest
 
-from orchestration.demo import world
-from orchestration.demo.ruin import sample
+from assets.core import demo_world as world
+from assets.ruin.demo import sample
 from tests.support import Mill
 
 LATEST = "as_of = '2003-09-30'"

@@ -6,9 +6,9 @@ from datetime import date
 import polars as pl
 
 from assets.step_up.assets import step_up_robustness, step_up_values
-from orchestration.demo.step_up import telecom_market, work_on
+from assets.step_up.demo import context_on, telecom_market
+from assets.step_up.settings import StepUpSettings
 from warehouse.contract import validated
-from warehouse.settings.step_up import StepUpSettings
 
 DAY = date(2003, 10, 7)
 MATRICES = telecom_market(DAY)["transition_matrices"]
@@ -49,12 +49,15 @@ def run(settings=None, without=(), robustness=False, **changes):
         both = pl.concat([changed, feeds.get(name, changed)], how="diagonal_relaxed")
         feeds[name] = both.unique(keys[name], keep="first")
     feeds["bonds"] = feeds["bonds"].filter(~pl.col("bond_id").is_in(list(without)))
-    work = work_on(feeds, [DAY], StepUpSettings(**settings or {}))
-    tables = {**step_up_values.compute(work), **(step_up_robustness.compute(work) if robustness else {})}
+    context = context_on(feeds, [DAY], StepUpSettings(**settings or {}))
+    tables = {
+        **step_up_values.compute(context),
+        **(step_up_robustness.compute(context) if robustness else {}),
+    }
     results = {
         table.name.removeprefix("step_up_"): validated(table, found) for table, found in tables.items()
     }
-    return {**results, "notes": [text for _, text in work.notes]}
+    return {**results, "notes": [text for _, text in context.notes]}
 
 
 def one(table, **where):

@@ -6,16 +6,16 @@ import numpy as np
 import polars as pl
 import pytest
 
+from assets.core.settings import AllSettings
+from assets.ratings import demo as ratings
 from assets.ratings.estimates import notch_matrices
+from assets.ratings.scales import SP_SYMBOLS
 from assets.step_up import study
 from assets.step_up.assets import step_up_robustness, step_up_values
-from orchestration.demo import ratings
-from orchestration.demo.step_up import telecom_market, work_on
+from assets.step_up.demo import context_on, telecom_market
+from assets.step_up.settings import StepUpSettings
 from tests.support import Mill
 from warehouse.errors import CreditmillError
-from warehouse.scales import SP_SYMBOLS
-from warehouse.settings import Settings
-from warehouse.settings.step_up import StepUpSettings
 
 # Before and on the issue of a step-up bond, a Sunday, and a rating action with a reference bond's issue.
 DAYS = [date(2003, 9, day) for day in (12, 15, 21, 22)]
@@ -52,8 +52,8 @@ def test_a_backfill_equals_the_nights_run_on_the_data_known_then(feeds, backfill
 
 def test_results_do_not_depend_on_how_the_books_are_divided(feeds, monkeypatch):
     def results():
-        work = work_on(feeds, DAYS[:2], StepUpSettings())
-        tables = {**step_up_values.compute(work), **step_up_robustness.compute(work)}
+        context = context_on(feeds, DAYS[:2], StepUpSettings())
+        tables = {**step_up_values.compute(context), **step_up_robustness.compute(context)}
         return [rows.sort(table.key) for table, rows in tables.items()]
 
     together = results()
@@ -97,14 +97,16 @@ def test_a_corrected_price_restates_only_the_days_that_can_see_it(feeds, mill):
 
 def test_without_a_matrix_the_one_estimated_at_the_last_month_end_serves(feeds):
     def values(matrices):
-        work = work_on({**feeds, "transition_matrices": matrices}, DAYS[:1], StepUpSettings())
-        return work.frames["ratings"], step_up_values.compute(work)[step_up_values.tables[0]].sort("bond_id")
+        context = context_on({**feeds, "transition_matrices": matrices}, DAYS[:1], StepUpSettings())
+        return context.frames["ratings"], step_up_values.compute(context)[step_up_values.tables[0]].sort(
+            "bond_id"
+        )
 
     history, estimated = values(feeds["transition_matrices"].clear())
     states = [*SP_SYMBOLS[:17], "D"]
     cells = [
         (agency, states[start], states[end], probability)
-        for agency, matrix in notch_matrices(history, date(2003, 8, 31), Settings().ratings).items()
+        for agency, matrix in notch_matrices(history, date(2003, 8, 31), AllSettings().ratings).items()
         if matrix.probabilities is not None
         for (start, end), probability in np.ndenumerate(matrix.probabilities[:17])
     ]

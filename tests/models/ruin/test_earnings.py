@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from assets.ruin.settings import RuinSettings
 from models import ruin
 from models.ruin.arma import fit_arma
 from models.ruin.fixed_cost import fit_fixed_cost
 from models.ruin.selection import choose_arma
 from models.ruin.simulate import Business, simulate_arma, simulate_reports, simulate_values
-from warehouse.settings.ruin import RuinSettings
 
 pytestmark = pytest.mark.filterwarnings("error")
 BUSINESS = Business(sales_trend=0.5, seasonal_swing=12, ar=(0.6,), ma=(0.4,), loss_sd=1)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from assets.step_up.settings import StepUpSettings
 from assets.step_up.study import specification
-from warehouse.settings.step_up import StepUpSettings
 
 BASE = specification(StepUpSettings())
 ALTERNATIVES = BASE.alternatives(0.3, 0.6, 0.5)

@@ -8,12 +8,12 @@ import shutil
 import pytest
 
 from assets.core import registry
+from assets.core.settings import parse_settings
 from assets.core.workspace import open_workspace
 from tests.support import Mill
 from tests.warehouse.reading.samples import FEEDS, SAMPLES
 from warehouse.loading import files, load_feed
 from warehouse.loading.inbox import feed_files, inbox_warnings
-from warehouse.settings import parse_settings
 from warehouse.store import views
 
 SERIES = "series,date,value\n"

@@ -1,9 +1,9 @@
 """A small, invented, clean file of every feed, and ways to read one."""
 
 from assets.core import registry
+from assets.core.settings import parse_settings
 from warehouse.loading.alone import read_alone
 from warehouse.reading.faults import describe
-from warehouse.settings import parse_settings
 
 FEEDS = {feed.name: feed for feed in registry.feeds()}
 

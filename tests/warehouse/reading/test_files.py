@@ -5,10 +5,10 @@ from datetime import date
 
 import pytest
 
+from assets.core.settings import parse_settings
 from tests.warehouse.reading.forms import workbook, zipped
 from tests.warehouse.reading.samples import SAMPLES, Rejected, source
 from warehouse.errors import CreditmillError
-from warehouse.settings import parse_settings
 
 SERIES = "series,date,value\n"
 PRICES = "bond_id,date,clean_price\n"
@@ -258,7 +258,7 @@ def test_sources_add_up_and_apply_only_to_their_files(reading):
     settings += source('pattern = "w_*"', "header_row = 9") + source('feed = "bonds"', "header_row = 9")
     content = "date:price\na:date:b:side:price\nA:2020-01-02:990:bid:1\nA:2020-01-02:995:mid:1\n"
     found, rows = reading("bond_prices", content, settings, name="v_1.txt")
-    assert (rows.rows(), found.job.warnings) == ([("A", date(2020, 1, 2), 99.5, None)], [])
+    assert (rows.rows(), found.reader.warnings) == ([("A", date(2020, 1, 2), 99.5, None)], [])
     assert "rows left out: 1 with another side" in found.account()
 
 

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from assets.ratings.scales import NOTCHES
 from tests.warehouse.reading.forms import DATES, HEADINGS, Form, typed_sample
 from tests.warehouse.reading.samples import FEEDS, SAMPLES, checked
-from warehouse.scales import NOTCHES
 
 FORMS = {
     "clean": Form(),

@@ -54,7 +54,7 @@ def test_a_terminal_export_gives_one_long_term_history_for_each_agency(reading):
         ("ACM US", "Acme", True),
         ("ACM US", "Acme", False),
     ]
-    assert found.job.left_out["of rating type 'ST Local Issuer Credit'"] == 2
+    assert found.reader.left_out["of rating type 'ST Local Issuer Credit'"] == 2
 
 
 def test_the_order_of_types_is_a_setting_and_each_issuer_gets_its_best(read):

@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from assets.ratings.reading.agencies import read_agency
+from assets.ratings.reading.symbols import read_rating
+from assets.ratings.scales import AM_BEST_NOTCHES, DEFAULT, NOTCHES, WITHDRAWN, letter, notch
 from warehouse.reading.values.dates import DateStyle, read_date
 from warehouse.reading.values.numbers import read_number
-from warehouse.reading.values.ratings import read_rating
-from warehouse.reading.values.words import read_agency, read_country
-from warehouse.scales import AM_BEST_NOTCHES, DEFAULT, NOTCHES, WITHDRAWN, letter, notch
+from warehouse.reading.values.words import read_country
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from warehouse.reading.formats.grid import TOP_ROWS, Grid, from_rows, numbered
-from warehouse.reading.job import Job, Unreadable
+from warehouse.reading.reader import FileReader, Unreadable
 
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _SAMPLE_BYTES = 1 << 20
@@ -18,7 +18,7 @@ _SAMPLE_BYTES = 1 << 20
 csv.field_size_limit(2**31 - 1)
 
 
-def delimited_grid(data: bytes, job: Job, name: str, facts: dict[str, str]) -> Grid:
+def delimited_grid(data: bytes, reader: FileReader, name: str, facts: dict[str, str]) -> Grid:
     if b"\0" in data:
         data = re.sub(rb"\0+(?=[,;|\t\r\n\"]|\Z)", b"", data)  # the padding of fixed-width exports
     if re.search(rb"[\x00-\x08\x0e-\x19]", data[:4096]) or b"\0" in data:
@@ -29,10 +29,10 @@ def delimited_grid(data: bytes, job: Job, name: str, facts: dict[str, str]) -> G
     lines = data[:_SAMPLE_BYTES].split(b"\n", TOP_ROWS)[:TOP_ROWS]
     sample = [line.decode(errors="ignore") for line in lines]
     declared = re.fullmatch(r'"?sep=([\t -~])"?', sample[0])
-    separator = job.source.separator or (declared[1] if declared else _separator(sample))
+    separator = reader.source.separator or (declared[1] if declared else _separator(sample))
     width = max(_widths(sample, separator), default=1)
-    job.limit("max_columns", width, f"has {width:,} columns")
-    cells, widths = _regular(data, separator, width) or _irregular(data, separator, job)
+    reader.limit("max_columns", width, f"has {width:,} columns")
+    cells, widths = _regular(data, separator, width) or _irregular(data, separator, reader)
     facts = {"format": "delimited text", **facts, "separator": _SEPARATORS.get(separator, repr(separator))}
     return Grid(numbered(cells), name, facts, separator, widths, not data.endswith(b"\n"))
 
@@ -86,14 +86,14 @@ def _regular(data: bytes, separator: str, width: int) -> tuple[pl.DataFrame, pl.
     return None if (widths > width).any() else (cells, widths)
 
 
-def _irregular(data: bytes, separator: str, job: Job) -> tuple[pl.DataFrame, pl.Series]:
+def _irregular(data: bytes, separator: str, reader: FileReader) -> tuple[pl.DataFrame, pl.Series]:
     widths: list[int] = []
 
     def rows() -> Iterator[list[str]]:
         text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
         for row in csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True):
             widths.append(len(row))
-            job.limit("max_columns", len(row), "has too many columns", len(widths))
+            reader.limit("max_columns", len(row), "has too many columns", len(widths))
             yield row
 
     try:

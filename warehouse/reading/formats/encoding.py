@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from warehouse.reading.job import Job, Unreadable, in_source
+from warehouse.reading.reader import FileReader, Unreadable, in_source
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,7 +17,7 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0À-ÿŒœŠšŽž€£¥§©®°±µ�
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
 
 
-def as_utf8(data: bytes, job: Job) -> tuple[bytes, str]:
+def as_utf8(data: bytes, reader: FileReader) -> tuple[bytes, str]:
     """The text without its byte-order mark, and the name of the encoding that it was in."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     if encoding is None and data.isascii():
@@ -27,7 +27,7 @@ def as_utf8(data: bytes, job: Job) -> tuple[bytes, str]:
     except UnicodeDecodeError as error:
         if encoding:
             raise _damaged(data, error, encoding) from None
-        text, encoding = _legacy(data, error, job)
+        text, encoding = _legacy(data, error, reader)
     # Files joined end to end have a mark before each header.
     utf8 = text.replace("\ufeff", "").encode()
     return utf8, "utf-8 with a byte-order mark" if encoding == "utf-8-sig" else encoding or "utf-8"
@@ -41,8 +41,8 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def _legacy(data: bytes, not_utf8: UnicodeDecodeError, job: Job) -> tuple[str, str]:
-    if named := job.source.encoding:
+def _legacy(data: bytes, not_utf8: UnicodeDecodeError, reader: FileReader) -> tuple[str, str]:
+    if named := reader.source.encoding:
         try:
             return data.decode(named), named
         except UnicodeDecodeError as error:
@@ -50,7 +50,9 @@ def _legacy(data: bytes, not_utf8: UnicodeDecodeError, job: Job) -> tuple[str, s
     text = data.decode("cp1252", errors="replace")
     if not _NOT_WESTERN.search(text) and not _UTF8_LETTER.search(data):
         word = re.findall(r"[!-+\--:<-~]*[^\x00-\x7f]+\w*", text[max(0, not_utf8.start - 20) :][:60])[0]
-        job.warn(f"is not Unicode and was read as cp1252; if {word!r} is misspelt, {in_source('encoding')}")
+        reader.warn(
+            f"is not Unicode and was read as cp1252; if {word!r} is misspelt, {in_source('encoding')}"
+        )
         return text, "cp1252"
     from charset_normalizer import from_bytes  # slow to import
 

@@ -7,7 +7,7 @@ from itertools import islice
 
 import polars as pl
 
-from warehouse.reading.job import ROW
+from warehouse.reading.reader import ROW
 
 # How far down a sheet the header is looked for.
 TOP_ROWS = 100

@@ -8,18 +8,18 @@ from typing import Any
 import polars as pl
 
 from warehouse.reading.formats.grid import Grid, from_rows, number_text, numbered
-from warehouse.reading.job import ROW, Job, Unreadable
+from warehouse.reading.reader import ROW, FileReader, Unreadable
 
 _BYTES_A_CELL = 16
 
 
-def parquet_grid(data: bytes, job: Job, name: str) -> Grid:
+def parquet_grid(data: bytes, reader: FileReader, name: str) -> Grid:
     try:
         scan = pl.scan_parquet(io.BytesIO(data))
         width = len(scan.collect_schema())
-        job.limit("max_columns", width, f"has {width:,} columns")
+        reader.limit("max_columns", width, f"has {width:,} columns")
         megabytes = scan.select(pl.len()).collect().item() * width * _BYTES_A_CELL / 1e6
-        job.limit("max_unpacked_mb", megabytes, f"unpacks to about {megabytes:,.0f} MB")
+        reader.limit("max_unpacked_mb", megabytes, f"unpacks to about {megabytes:,.0f} MB")
         frame = scan.collect()
         texts = pl.DataFrame(_text(series.alias(str(n))) for n, series in enumerate(frame))
     except (pl.exceptions.PolarsError, OSError) as error:
@@ -36,7 +36,7 @@ def _text(series: pl.Series) -> pl.Series:
     return series.cast(pl.String)
 
 
-def json_grid(data: bytes, job: Job, name: str, facts: dict[str, str]) -> Grid:
+def json_grid(data: bytes, reader: FileReader, name: str, facts: dict[str, str]) -> Grid:
     places: dict[str, None] = {}
     numbers = [0]
 
@@ -45,7 +45,7 @@ def json_grid(data: bytes, job: Job, name: str, facts: dict[str, str]) -> Grid:
             if not isinstance(record, dict):
                 raise Unreadable("is not a JSON object; write one {...} record a line", number)
             places.update(dict.fromkeys(record))
-            job.limit("max_columns", len(places), "has too many columns", number)
+            reader.limit("max_columns", len(places), "has too many columns", number)
             numbers.append(number)
             yield [_cell(record.get(key)) for key in places]
 

@@ -7,23 +7,23 @@ import polars as pl
 
 from warehouse.reading.formats.cell_styles import Styled, styled_cells
 from warehouse.reading.formats.grid import Grid, number_text, numbered
-from warehouse.reading.job import Job, Unreadable, in_source
+from warehouse.reading.reader import FileReader, Unreadable, in_source
 
 _BYTES_A_CELL = 32
 
 
-def workbook_grids(data: bytes, job: Job, archive: zipfile.ZipFile | None) -> list[Grid]:
+def workbook_grids(data: bytes, reader: FileReader, archive: zipfile.ZipFile | None) -> list[Grid]:
     import fastexcel
 
     try:
         book = fastexcel.read_excel(data)
         grids = []
-        for name in chosen(book.sheet_names, job):
+        for name in chosen(book.sheet_names, reader):
             styled = styled_cells(archive, name) if archive else Styled()
             megabytes = styled.area * _BYTES_A_CELL / 1e6
-            job.limit("max_unpacked_mb", megabytes, f"sheet {name!r} spans {styled.area:,} cells")
+            reader.limit("max_unpacked_mb", megabytes, f"sheet {name!r} spans {styled.area:,} cells")
             sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-            job.limit("max_columns", sheet.width, f"sheet {name!r} has {sheet.width:,} columns")
+            reader.limit("max_columns", sheet.width, f"sheet {name!r} has {sheet.width:,} columns")
             # As text, the library rounds numbers to nine decimals; so they are read again as numbers.
             numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
             columns = [
@@ -44,14 +44,14 @@ def workbook_grids(data: bytes, job: Job, archive: zipfile.ZipFile | None) -> li
     return grids
 
 
-def chosen(names: list[str], job: Job) -> list[str]:
+def chosen(names: list[str], reader: FileReader) -> list[str]:
     """The sheet that the source names, else all of them."""
-    if job.source.sheet is None:
+    if reader.source.sheet is None:
         return names
-    named = [name for name in names if name.strip().lower() == job.source.sheet.strip().lower()]
+    named = [name for name in names if name.strip().lower() == reader.source.sheet.strip().lower()]
     if not named:
         raise Unreadable(
-            f"has no sheet {job.source.sheet!r}, only {', '.join(map(repr, names))}; {in_source('sheet')}"
+            f"has no sheet {reader.source.sheet!r}, only {', '.join(map(repr, names))}; {in_source('sheet')}"
         )
     return named
 

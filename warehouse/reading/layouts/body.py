@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from warehouse.reading.formats.grid import Grid, listed
-from warehouse.reading.job import ROW, Job, Unreadable, in_source
 from warehouse.reading.layouts.headings import meaning
+from warehouse.reading.reader import ROW, FileReader, Unreadable, in_source
 from warehouse.reading.values.numbers import readings, tenor_years
 from warehouse.reading.values.text import mapped, squeezed, tidy
 
@@ -34,49 +34,48 @@ class Body:
         return [name for name in self.cells.columns if name not in (ROW, SURPLUS)]
 
 
-def header_of(grid: Grid, job: Job) -> tuple[int, list[str]]:
+def header_of(grid: Grid, reader: FileReader) -> tuple[int, list[str]]:
     """The row that names the most of the feed's columns, or the one that the source gives."""
-    if job.source.header_row and grid.cells[ROW][0] > 0:
-        found = listed(grid.cells.filter(pl.col(ROW) == job.source.header_row))
+    if reader.source.header_row and grid.cells[ROW][0] > 0:
+        found = listed(grid.cells.filter(pl.col(ROW) == reader.source.header_row))
         if not found:
-            raise Unreadable(f"has no row {job.source.header_row}; {in_source('header_row')}")
+            raise Unreadable(f"has no row {reader.source.header_row}; {in_source('header_row')}")
         return found[0]
     if grid.top[0][0] == 0:
         return grid.top[0]
-    renames = {squeezed(old): new for old, new in job.source.rename.items()}
+    renames = {squeezed(old): new for old, new in reader.source.rename.items()}
     best, most = grid.top[0], (0, 0)
     for number, cells in grid.top:
         words = [renames.get(squeezed(cell), cell) if renames else cell for cell in cells if cell]
-        known = {meant.column for word in words if (meant := meaning(word, job.feed))}
+        known = {meant.column for word in words if (meant := meaning(word, reader.feed))}
         if most[0] and not known:
             continue
-        if job.feed.name == "yield_curves":
-            known |= {word for word in words if tenor_years(word)}
+        known |= set(filter(reader.feed.vocabulary.is_wide_heading, words))
         score = (len(known), sum(not word[0].isdigit() for word in words))
         if score > most:
             best, most = (number, cells), score
-        if known.issuperset(column.name for column in job.feed.own_columns if column.required):
+        if known.issuperset(column.name for column in reader.feed.own_columns if column.required):
             break
     return best
 
 
-def body_of(grid: Grid, header: tuple[int, list[str]], job: Job) -> Body:
+def body_of(grid: Grid, header: tuple[int, list[str]], reader: FileReader) -> Body:
     number, headings = header
     if number:
-        job.facts["header row"] = str(number)
+        reader.facts["header row"] = str(number)
     start = int(grid.cells[ROW].search_sorted(number)) + 1
-    cells = _without_footer(_without_empty_rows(grid.cells.slice(start)), headings, job)
+    cells = _without_footer(_without_empty_rows(grid.cells.slice(start)), headings, reader)
     first = next((n for n, heading in enumerate(headings) if heading), 0)
     if (cells[str(first)] == headings[first]).any():
         again = pl.all_horizontal(
             pl.col(str(n)).str.strip_chars().eq_missing(h) for n, h in enumerate(headings) if h
         )
-        cells = leave_out(cells, again, "repeats of the header", job)
-    cells, headings = _without_units_row(cells, headings, job)
+        cells = leave_out(cells, again, "repeats of the header", reader)
+    cells, headings = _without_units_row(cells, headings, reader)
     last = max((n for n, heading in enumerate(headings) if heading), default=0)
-    _mind_short_rows(grid, cells, last + 1, job)
-    body = _named(cells, [*map(_as_name, headings)], last if grid.separator else len(headings), job)
-    return _as_the_source_says(body, job)
+    _mind_short_rows(grid, cells, last + 1, reader)
+    body = _named(cells, [*map(_as_name, headings)], last if grid.separator else len(headings), reader)
+    return _as_the_source_says(body, reader)
 
 
 def _without_empty_rows(cells: pl.DataFrame) -> pl.DataFrame:
@@ -86,35 +85,39 @@ def _without_empty_rows(cells: pl.DataFrame) -> pl.DataFrame:
     return cells.filter(pl.any_horizontal(pl.exclude(ROW).str.contains(r"\S")))
 
 
-def leave_out(cells: pl.DataFrame, unwanted: pl.Expr | pl.Series, cause: str, job: Job) -> pl.DataFrame:
+def leave_out(
+    cells: pl.DataFrame, unwanted: pl.Expr | pl.Series, cause: str, reader: FileReader
+) -> pl.DataFrame:
     kept = cells.filter(~unwanted.fill_null(False))
     if kept.height < cells.height:
-        job.left_out[cause] += cells.height - kept.height
+        reader.left_out[cause] += cells.height - kept.height
     return kept
 
 
-def _without_units_row(cells: pl.DataFrame, headings: list[str], job: Job) -> tuple[pl.DataFrame, list[str]]:
+def _without_units_row(
+    cells: pl.DataFrame, headings: list[str], reader: FileReader
+) -> tuple[pl.DataFrame, list[str]]:
     """A row of units below the header is no record. A rate's unit joins its heading."""
     number, units = next(iter(listed(cells.head(1))), (0, [""]))
     if units[0] or not any(units) or not all(_UNIT.fullmatch(unit) for unit in units if unit):
         return cells, headings
-    job.left_out[f"of units, row {number}"] += 1
+    reader.left_out[f"of units, row {number}"] += 1
     joined = [f"{heading} {unit}" for heading, unit in zip(headings, units, strict=True)]
     return cells.slice(1), [
-        both if (meant := meaning(both, job.feed)) and meant.unit else heading
+        both if (meant := meaning(both, reader.feed)) and meant.unit else heading
         for heading, both in zip(headings, joined, strict=True)
     ]
 
 
-def _could_be_a_record(row: list[str], headings: list[str], job: Job) -> bool:
+def _could_be_a_record(row: list[str], headings: list[str], reader: FileReader) -> bool:
     """Whether a row that starts with a word such as Total has all that a record needs."""
-    meant = [(meaning(heading, job.feed), cell) for heading, cell in zip(headings, row, strict=True)]
-    cells = [(job.feed[m.column], cell) for m, cell in meant if m and m.column in job.feed.names]
+    meant = [(meaning(heading, reader.feed), cell) for heading, cell in zip(headings, row, strict=True)]
+    cells = [(reader.feed[m.column], cell) for m, cell in meant if m and m.column in reader.feed.names]
     is_id = any(column.kind == "text" and _TOTAL.fullmatch(cell) for column, cell in cells)
     return is_id and all(cell for column, cell in cells if column.required)
 
 
-def _without_footer(cells: pl.DataFrame, headings: list[str], job: Job) -> pl.DataFrame:
+def _without_footer(cells: pl.DataFrame, headings: list[str], reader: FileReader) -> pl.DataFrame:
     """Only what cannot be a damaged record is a footer: a total, a note, or lone text below a gap."""
     tail = listed(cells.tail(_FOOTER_ROWS))
     end = len(tail)
@@ -123,7 +126,7 @@ def _without_footer(cells: pl.DataFrame, headings: list[str], job: Job) -> pl.Da
         label, *rest = [cell for cell in row if cell] or [""]
         if _TOTAL.fullmatch(label) and all(map(readings, rest)):
             above = cells.head(cells.height - len(tail) + n)[str(row.index(label))]
-            if label in above or _could_be_a_record(row, headings, job):
+            if label in above or _could_be_a_record(row, headings, reader):
                 break  # a firm called Total
             end = n
         elif (
@@ -137,11 +140,11 @@ def _without_footer(cells: pl.DataFrame, headings: list[str], job: Job) -> pl.Da
         elif len(label.split()) > 4 or ": " in label or (n and number > tail[n - 1][0] + 1 and " " in label):
             end = n
     if end < len(tail):
-        job.left_out[f"footer, from row {tail[end][0]}"] += len(tail) - end
+        reader.left_out[f"footer, from row {tail[end][0]}"] += len(tail) - end
     return cells.head(cells.height - len(tail) + end)
 
 
-def _mind_short_rows(grid: Grid, cells: pl.DataFrame, width: int, job: Job) -> None:
+def _mind_short_rows(grid: Grid, cells: pl.DataFrame, width: int, reader: FileReader) -> None:
     if grid.widths is None:
         return
     short = cells[ROW].filter(grid.widths.gather(cells[ROW] - 1) < width)
@@ -150,7 +153,7 @@ def _mind_short_rows(grid: Grid, cells: pl.DataFrame, width: int, job: Job) -> N
             "ends in the middle of a row, so it seems cut off; copy or export it again", short[0]
         )
     if len(short):
-        job.warn(
+        reader.warn(
             f"has {len(short):,} rows with fewer cells than the header, the first being row {short[0]}; "
             "their last columns were read as empty"
         )
@@ -161,13 +164,15 @@ def _as_name(heading: str) -> str:
     return re.sub(r"(?s)^(\*|\^.*\$)$", r"\1 ", tidy(heading))
 
 
-def _named(cells: pl.DataFrame, headings: list[str], last: int, job: Job) -> Body:
+def _named(cells: pl.DataFrame, headings: list[str], last: int, reader: FileReader) -> Body:
     columns, surplus = {ROW: cells[ROW]}, []
     for n, heading in enumerate(headings):
         series = cells[str(n)]
         if heading in columns and heading != ROW and columns[heading].equals(series):
             continue
-        if heading in columns and (meaning(heading, job.feed) or job.feed.extra or tenor_years(heading)):
+        if heading in columns and (
+            meaning(heading, reader.feed) or reader.feed.extra or tenor_years(heading)
+        ):
             raise Unreadable(f"has two columns called {heading!r}; rename or remove one")
         if heading and heading != SURPLUS:
             columns[heading if heading not in columns else f"{heading} ({n + 1})"] = series
@@ -180,8 +185,8 @@ def _named(cells: pl.DataFrame, headings: list[str], last: int, job: Job) -> Bod
     return Body(pl.DataFrame(columns), {})
 
 
-def _as_the_source_says(body: Body, job: Job) -> Body:
-    source, cells = job.source, body.cells
+def _as_the_source_says(body: Body, reader: FileReader) -> Body:
+    source, cells = reader.source, body.cells
     headings = {squeezed(heading): heading for heading in body.headings} | {h: h for h in body.headings}
 
     def found(name: str) -> str | None:
@@ -191,10 +196,10 @@ def _as_the_source_says(body: Body, job: Job) -> Body:
         if not (heading := found(name)):
             raise Unreadable(f"has no column {name!r} to keep rows by; correct keep in its source mapping")
         wanted = mapped(cells[heading], lambda text: tidy(text).lower()).is_in([v.lower() for v in values])
-        cells = leave_out(cells, ~wanted.fill_null(False), f"with another {heading}", job)
+        cells = leave_out(cells, ~wanted.fill_null(False), f"with another {heading}", reader)
     renames = {heading: new for old, new in source.rename.items() if (heading := found(old))}
     if absent := [old for old in source.rename if not found(old)]:
-        job.warn(f"has no column {', '.join(map(repr, absent))} to rename")
+        reader.warn(f"has no column {', '.join(map(repr, absent))} to rename")
     if len(set(renames.values())) < len(renames):
         raise Unreadable("has two columns renamed alike; correct rename in its source mapping")
     displaced = [heading for heading in body.headings if heading in renames.values()]

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from warehouse.feed import SOURCE
-from warehouse.reading.job import Job, Unreadable
 from warehouse.reading.layouts.body import SURPLUS, Body, leave_out
 from warehouse.reading.layouts.headings import meaning
+from warehouse.reading.reader import FileReader, Unreadable
 from warehouse.reading.values.numbers import readings
 from warehouse.reading.values.text import is_missing, mapped, slug
 from warehouse.settings.reading import DateOrder
@@ -53,23 +53,23 @@ class Cells:
         self.frame = self.frame.with_columns(self.others.pop(heading).alias(name))
         self.headings[name] = repr(heading)
 
-    def unpivot(self, labels: dict[str, str], label: str, value: str, job: Job) -> None:
+    def unpivot(self, labels: dict[str, str], label: str, value: str, reader: FileReader) -> None:
         """Make a row of each filled cell of some other columns; ``labels`` gives each heading's label."""
         columns = {heading: self.others.pop(heading) for heading in labels}
         self.frame = pl.concat(
             self.frame.with_columns(pl.lit(labels[heading]).alias(label), series.alias(value))
             for heading, series in columns.items()
         )
-        self.drop_empty([value], job)
+        self.drop_empty([value], reader)
         self.headings |= {label: "the headings", value: named(list(labels))}
         self.fixed.add(label)
 
-    def drop_empty(self, names: list[str], job: Job) -> None:
+    def drop_empty(self, names: list[str], reader: FileReader) -> None:
         """Leave out the rows that have a value in none of these columns."""
         empty = [pl.lit(mapped(self.frame[name], is_missing, pl.Boolean).fill_null(True)) for name in names]
         if SURPLUS in self.frame:
             empty.append(pl.col(SURPLUS).is_null())
-        self.frame = leave_out(self.frame, pl.all_horizontal(empty), "without a value", job)
+        self.frame = leave_out(self.frame, pl.all_horizontal(empty), "without a value", reader)
 
 
 def named(headings: list[str]) -> str:
@@ -77,14 +77,14 @@ def named(headings: list[str]) -> str:
     return ", ".join(map(repr, headings[:_MOST_NAMED])) + more
 
 
-def by_heading(body: Body, job: Job) -> Cells:
+def by_heading(body: Body, reader: FileReader) -> Cells:
     """Each column that its heading explains, with the source's constants."""
-    found = [(heading, m) for heading in body.headings if (m := meaning(heading, job.feed))]
+    found = [(heading, m) for heading in body.headings if (m := meaning(heading, reader.feed))]
     chosen: dict[str, tuple[str, int]] = {}
     units: dict[str, str] = {}
     for heading, (column, rank, unit) in sorted(found, key=lambda f: (f[0] not in body.renamed, f[1].rank)):
         if column not in chosen:
-            if rank <= 0 or column not in job.source.constants or heading in body.renamed:
+            if rank <= 0 or column not in reader.source.constants or heading in body.renamed:
                 chosen[column] = (heading, rank)
                 units |= {column: unit} if unit else {}
             continue
@@ -99,44 +99,44 @@ def by_heading(body: Body, job: Job) -> Cells:
     others = {heading: body.cells[heading] for heading in body.headings if heading not in used}
     headings = {used[h]: repr(body.renamed.get(h, h)) for h in body.headings if h in used}
     cells = Cells(body.cells.drop(others).rename(used), headings, others, units)
-    add_constants(cells, job)
+    add_constants(cells, reader)
     return cells
 
 
-def add_constants(cells: Cells, job: Job) -> None:
-    for name, value in job.source.constants.items():
+def add_constants(cells: Cells, reader: FileReader) -> None:
+    for name, value in reader.source.constants.items():
         if name in cells.frame:
             cells.frame = cells.frame.with_columns(pl.col(name).replace("", None).fill_null(str(value)))
-        elif name in job.feed.names or job.feed.extra:
+        elif name in reader.feed.names or reader.feed.extra:
             cells.assume("a constant", **{name: value})
     for setting in ("constants", "units"):
-        unknown = [name for name in getattr(job.source, setting) if name not in job.feed.names]
-        if unknown and not job.feed.extra:
+        unknown = [name for name in getattr(reader.source, setting) if name not in reader.feed.names]
+        if unknown and not reader.feed.extra:
             raise Unreadable(
-                f"is given {setting} for {unknown[0]!r}, which is no column of {job.feed.name}; "
+                f"is given {setting} for {unknown[0]!r}, which is no column of {reader.feed.name}; "
                 "correct the name, or give the source a feed"
             )
 
 
-def settle_others(cells: Cells, job: Job) -> None:
+def settle_others(cells: Cells, reader: FileReader) -> None:
     """Keep the user's numeric columns where the feed has room for them, and report every other one."""
     unread = []
-    absent = [column.name for column in job.feed.own_columns if column.name not in cells.frame]
+    absent = [column.name for column in reader.feed.own_columns if column.name not in cells.frame]
     for heading, series in list(cells.others.items()):
         name = slug(heading)
         if name in (column.name for column in SOURCE):
             continue
         near = difflib.get_close_matches(name, absent, n=1, cutoff=0.8)
-        if job.feed.extra and name and not re.fullmatch(r"unnamed_\d+", name) and _is_numeric(series):
+        if reader.feed.extra and name and not re.fullmatch(r"unnamed_\d+", name) and _is_numeric(series):
             if name in cells.frame:
                 raise Unreadable(f"has two columns that would both be {name}; rename or ignore {heading!r}")
             cells.take(heading, name)
         elif not near:
             unread.append(heading)
         if near:
-            job.warn(f"has a column {heading!r}, which was not read as {near[0]}; rename it if it is that")
+            reader.warn(f"has a column {heading!r}, which was not read as {near[0]}; rename it if it is that")
     if unread:
-        job.warn(f"has columns that were not read: {named(unread)}; rename or ignore them in a source")
+        reader.warn(f"has columns that were not read: {named(unread)}; rename or ignore them in a source")
 
 
 def _is_numeric(series: pl.Series) -> bool:

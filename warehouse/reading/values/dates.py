@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from warehouse.dates import month_end
-from warehouse.reading.job import in_source
+from warehouse.reading.reader import in_source
 from warehouse.reading.values.text import is_missing, plain
 from warehouse.settings.reading import DateOrder
 

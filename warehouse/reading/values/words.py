@@ -1,47 +1,16 @@
-"""Cells that name one of a known set: truth values, choices, agencies, countries and currencies."""
+"""Cells that name one of a known set: truth values, choices, countries and currencies."""
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from functools import cache
 
-from warehouse.reading.values.text import is_missing, plain, slug, squeezed
+from warehouse.reading.values.text import is_missing, plain, squeezed
 from warehouse.table import Column
 
 _TRUTH = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "ja", "vrai", "oui"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "nein", "faux", "non"), False),
-}
-_AGENCIES = {
-    "sp": r"sp|sandp|snp|sp(global|ratings).*|standard(and)?poor.*",
-    "moodys": r"moody.*|mdy|mis",
-    "fitch": r"fitch.*",
-    "dbrs": r"(morningstar)?dbrs.*|dominionbond.*",
-    "am_best": r"ambest.*|amb|best|bests",
-    "morningstar": r"morningstar.*",
-    "kbra": r"kbra|kroll.*",
-    "egan_jones": r"eganjones.*|ejr",
-    "jcr": r"jcr|japancreditrating.*",
-}
-# Other spellings of a column's choices, squeezed.
-_CHOICES: dict[str | int, str] = {
-    "ACT/ACT ICMA": "actact actualactual actualactualicma actactisma actualactualisma icma",
-    "30/360": "30360us 30u360 bondbasis 30360bondbasis",
-    "30E/360": "eurobondbasis 30360european 30360isma isma30360 30360icma",
-    "ACT/365F": "act365 actual365 actual365f actual365fixed act365fixed a365f",
-    "ACT/360": "actual360 a360",
-    "annual": "annually yearly",
-    "semiannual": "semiannually halfyearly bondequivalent",
-    "continuous": "continuously cont",
-    "zero": "spot zerocoupon",
-    "par": "paryield",
-    "default": "defaulted",
-    "call": "called",
-    "sinking_fund": "sink sinking",
-    "maturity": "matured",
-    1: "annual annually yearly",
-    2: "semiannual semiannually halfyearly",
-    4: "quarterly",
-    12: "monthly",
 }
 _COUNTRIES = {
     "GB": "uk greatbritain britain england",
@@ -72,27 +41,18 @@ def read_boolean(text: str) -> bool | None:
     return truth
 
 
-def known_agency(text: str) -> str | None:
-    word = squeezed(text)
-    return next((name for name, pattern in _AGENCIES.items() if re.fullmatch(pattern, word)), None)
-
-
-def read_agency(text: str) -> str | None:
-    return None if is_missing(text) else known_agency(text) or slug(text) or None
-
-
-def choice_named(text: str, column: Column) -> str | int | None:
+def choice_named(text: str, column: Column, spellings: Mapping[str | int, str]) -> str | int | None:
     word = squeezed(text)
     for choice in column.choices:
-        spellings = _CHOICES.get(choice, "").split()
-        if word in spellings or (isinstance(choice, str) and word == squeezed(choice)):
+        if word in spellings.get(choice, "").split() or (
+            isinstance(choice, str) and word == squeezed(choice)
+        ):
             return choice
-    agency = known_agency(text)
-    return agency if agency in column.choices else None
+    return None
 
 
-def read_choice(text: str, column: Column) -> str | int | None:
-    choice = choice_named(text, column)
+def read_choice(text: str, column: Column, spellings: Mapping[str | int, str]) -> str | int | None:
+    choice = choice_named(text, column, spellings)
     if choice is None and not is_missing(text):
         raise ValueError(f"must be one of {', '.join(map(str, column.choices))}; correct it")
     return choice

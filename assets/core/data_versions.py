@@ -1,0 +1,96 @@
+"""Data versions, chosen so that Dagster calls a partition stale when ``creditmill status`` does.
+
+Dagster knows only that a feed's version has changed, not for which dates. So a feed keeps its version while
+its loads restate nothing that is published. When one does, the partitions that it leaves alone are reported
+to Dagster again, as built on the new version.
+"""
+
+from collections.abc import Iterable, Mapping
+
+import dagster as dg
+
+from assets.core import registry
+from assets.core.health import stale_partitions
+from assets.core.inputs import settings_used
+from assets.core.partitions import partition_key
+from assets.core.runner import published_fingerprints
+from assets.core.step import Step
+from assets.core.workspace import Workspace
+from warehouse.feed import Feed
+from warehouse.loading.files import digest
+from warehouse.settings import Settings
+
+_VERSION, _CODE = "dagster/data_version", "dagster/code_version"
+_INPUT_VERSION, _INPUT_EVENT = "dagster/input_data_version/", "dagster/input_event_pointer/"
+# Each confirmation is a logged event, so of an asset's partitions only the newest get one.
+_MOST_CONFIRMED = 120
+
+
+def code_version(step: Step, settings: Settings) -> str:
+    """The step's version and its settings, so that a change to either shows."""
+    return f"{step.version}-{digest(settings_used(step, settings))[:8]}"
+
+
+def feed_version(instance: dg.DagsterInstance, workspace: Workspace, feed: Feed) -> tuple[str, bool]:
+    """The version of a feed that has just been loaded, and whether it is a new one."""
+    snapshot = workspace.store.snapshot()
+    files = snapshot.loads("loaded").filter(feed=feed.name).select("file", "loaded_sha256", "read_with")
+    of_files, before = digest(files.rows()), _latest(instance, [feed.name])[feed.name][0]
+    if before not in (None, of_files):
+        readers = [step for step in readers_of(feed) if published_fingerprints(step, snapshot)]
+        if readers and not any(stale_partitions(step, snapshot, workspace) for step in readers):
+            return str(before), False
+    return of_files, of_files != before
+
+
+def step_version(instance: dg.DagsterInstance, step: Step, settings: Settings) -> str:
+    """One version for all the partitions of a run, whichever they are."""
+    feeds = _latest(instance, sorted(step.feeds))
+    return digest(code_version(step, settings), [version for version, _ in feeds.values()])
+
+
+def readers_of(feed: Feed) -> list[Step]:
+    return [step for step in registry.steps() if feed.name in step.feeds]
+
+
+def confirm_current_partitions(
+    instance: dg.DagsterInstance, workspace: Workspace, steps: Iterable[Step]
+) -> None:
+    """Report again each partition that is current, but that Dagster knows as built on other versions."""
+    snapshot = workspace.store.snapshot()
+    for step in steps:
+        published = sorted(published_fingerprints(step, snapshot))[-_MOST_CONFIRMED:]
+        if not published:
+            continue
+        key, version = dg.AssetKey(step.name), step_version(instance, step, workspace.settings)
+        days = {partition_key(day, daily=step.daily): day for day in published}
+        known = instance.event_log_storage.get_latest_tags_by_partition(
+            key, dg.DagsterEventType.ASSET_MATERIALIZATION, [_VERSION], list(days)
+        )
+        if outdated := [name for name, tags in known.items() if tags[_VERSION] != version]:
+            stale = set(stale_partitions(step, snapshot, workspace))
+            tags = {_VERSION: version, **_provenance_tags(instance, step, workspace.settings)}
+            for name in sorted(name for name in outdated if days[name] not in stale):
+                metadata = {"outcome": f"unchanged as of {days[name]}"}
+                instance.report_runless_asset_event(
+                    dg.AssetMaterialization(key, partition=name, tags=tags, metadata=metadata)
+                )
+
+
+def _provenance_tags(instance: dg.DagsterInstance, step: Step, settings: Settings) -> dict[str, str]:
+    """The tags that Dagster would itself give a materialisation made now."""
+    tags = {_CODE: code_version(step, settings), "dagster/data_version_is_user_provided": "true"}
+    for name, (version, event) in _latest(instance, step.parents).items():
+        tags |= {_INPUT_VERSION + name: version or "INITIAL", _INPUT_EVENT + name: str(event or "NULL")}
+    return tags
+
+
+def _latest(instance: dg.DagsterInstance, names: list[str]) -> Mapping[str, tuple[str | None, int | None]]:
+    """The data version and the event id of each asset's last materialisation."""
+    found: dict[str, tuple[str | None, int | None]] = dict.fromkeys(names, (None, None))
+    for asset in instance.get_asset_records([dg.AssetKey(name) for name in names]):
+        record = asset.asset_entry.last_materialization_record
+        if record and record.asset_materialization:
+            tags = record.asset_materialization.tags or {}
+            found[asset.asset_entry.asset_key.path[-1]] = (tags.get(_VERSION), record.storage_id)
+    return found

@@ -1,0 +1,1 @@
+"""Reading ratings: agencies, symbols, vendors' histories and transition grids."""

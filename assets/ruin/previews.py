@@ -1,0 +1,12 @@
+"""The plots of the ruin family's assets in Dagster."""
+
+import polars as pl
+
+from assets.report.plots import Plot, highest
+from assets.ruin.tables import RUIN_RISK
+
+RISK = Plot(
+    RUIN_RISK,
+    "Highest ruin probabilities, refined (%)",
+    highest("firm_id", 100 * pl.col("ruin_probability"), pl.col("method") == "refined"),
+)

@@ -1,0 +1,208 @@
+"""A whole run, as the command line and the schedule make it: feeds, monthly and daily models, report."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+import dagster as dg
+
+from assets.core import registry
+from assets.core.dagster_assets import CONTRACT
+from assets.core.data_versions import confirm_current_partitions
+from assets.core.health import SKIPPED, is_current, spans, stale_partitions
+from assets.core.partitions import partition_key, partitions
+from assets.core.progress import say
+from assets.core.step import Step
+from assets.core.workspace import Workspace
+from assets.report.dagster_asset import REPORT_ASSET
+from orchestration.event_log import quick_event_log
+from orchestration.jobs import DAILY_JOB, FEEDS_JOB, MONTHLY_JOB, REPORT_JOB, asset_definitions
+from orchestration.journal import RUN_TAG, Journal
+from warehouse.dates import days_between, latest_month_end, month_ends_between
+from warehouse.errors import CreditmillError, UsageError
+from warehouse.loading.inbox import feed_files, inbox_warnings
+from warehouse.settings import Settings
+from warehouse.store.retention import collect
+
+
+class Pipeline:
+    """One run over some days, for some families or all. A failure is noted and the rest goes on."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        instance: dg.DagsterInstance,
+        command: str,
+        first: date,
+        last: date,
+        families: Sequence[str] = (),
+    ) -> None:
+        _check_dates(first, last, workspace.settings)
+        self.journal = Journal(workspace, command, first, last, families)
+        self._workspace, self._instance = workspace, instance
+        self._first, self._last, self._families = first, last, families
+        self._unloaded: set[str] = set()
+        self._definitions = asset_definitions(workspace)
+        self._steps = [step for step in registry.steps() if not families or step.family in families]
+
+    def run(self, *, force: bool = False) -> None:
+        """Publish every partition that nightly runs from the first day to the last would."""
+        start = self._workspace.settings.calendar.start
+        months = month_ends_between(max(latest_month_end(self._first), start), self._last)
+        with self._loaded():
+            ready = self._ready_steps()
+            monthly = [step for step in ready if not step.daily]
+            if monthly and not months:
+                self.journal.remark(
+                    f"monthly results: skipped; no month has ended since calendar.start, {start}"
+                )
+            daily = [step for step in ready if step.daily]
+            for steps, days in ((monthly, months), (daily, days_between(self._first, self._last))):
+                if days:
+                    due = [step for step in steps if force or not self._is_settled(step, days)]
+                    self._publish(due, days, force=force)
+
+    def refresh(self) -> None:
+        """Publish the stale partitions again, and no others."""
+        with self._loaded():
+            snapshot = self._workspace.store.snapshot()
+            due: dict[tuple[bool, tuple[date, ...]], list[Step]] = {}
+            for step in self._not_held_back(self._steps):
+                stale = stale_partitions(step, snapshot, self._workspace)
+                for span in spans(
+                    [day for day in stale if self._first <= day <= self._last], daily=step.daily
+                ):
+                    due.setdefault((step.daily, tuple(span)), []).append(step)
+            if not due:
+                say("No published partition is stale.")
+            for (_, days), steps in sorted(due.items(), key=lambda item: item[0]):
+                self._publish(steps, days, withdraw=True)
+
+    @contextmanager
+    def _loaded(self) -> Iterator[None]:
+        with self.journal.kept(self._instance), quick_event_log():
+            self._load_feeds()
+            yield
+            confirm_current_partitions(self._instance, self._workspace, self._steps)
+            self.journal.record()  # before the report, which opens with it
+            failures = len(self.journal.failures)
+            self._execute(REPORT_JOB, [REPORT_ASSET], {"as_of": str(self._last)}, {})
+            if len(self.journal.failures) > failures:
+                self.journal.record()
+            collect(self._workspace.store, self._workspace.settings.storage.retention_days)
+
+    def _load_feeds(self) -> None:
+        root, names = self._workspace.root, [feed.name for feed in registry.feeds()]
+        for warning in inbox_warnings(root, names, self._workspace.settings):
+            self.journal.remark(f"warning: {warning}")
+        if self._families:
+            names = [name for name in names if any(name in step.feeds for step in self._steps)]
+        seen = set(self._workspace.store.snapshot().loads("loaded", "rejected")["feed"])
+        in_use = {name for name in names if name in seen or feed_files(root, name)}
+        # An empty feed is materialised once, or the UI would warn of it before every backfill.
+        latest = self._instance.get_latest_materialization_events([dg.AssetKey(name) for name in names])
+        due = [name for name in names if name in in_use or not latest.get(dg.AssetKey(name))]
+        self._unloaded = in_use - self._execute(FEEDS_JOB, due, {"as_of": str(self._last)}, {})
+
+    def _ready_steps(self) -> list[Step]:
+        """The steps that have their feeds. Each of the others, or its whole family, gets a line."""
+        settings = self._workspace.settings
+        supplied = self._workspace.store.snapshot().present_feeds() | self._unloaded
+        lacking = {step: step.lacks(settings, supplied) for step in self._steps}
+        for name, need in _by_family(lacking):
+            self.journal.remark(f"{name}: {SKIPPED} {need}")
+        return self._not_held_back([step for step, need in lacking.items() if not need])
+
+    def _not_held_back(self, steps: Sequence[Step]) -> list[Step]:
+        """A result computed without tonight's files would look complete and be wrong."""
+        held = {step: ", ".join(sorted(step.feeds & self._unloaded)) for step in steps}
+        for name, feeds in _by_family(held):
+            self.journal.fail(f"{name}: not computed, because {feeds} did not load; earlier results stay")
+        return [step for step in steps if not held[step]]
+
+    def _is_settled(self, step: Step, days: Sequence[date]) -> bool:
+        """Whether the partitions are current, and Dagster knows it. Leaving them out saves time."""
+        settings = self._workspace.settings
+        if not is_current(step, self._workspace.store.snapshot(), settings, days):
+            return False
+        keys = [partition_key(day, daily=step.daily) for day in days]
+        definition = partitions(settings, daily=step.daily)
+        statuses = self._instance.get_status_by_partition(dg.AssetKey(step.name), keys, definition) or {}
+        if not all(getattr(statuses.get(key), "value", None) == "MATERIALIZED" for key in keys):
+            return False
+        say(f"{step.name}: unchanged as of {days[-1]}")
+        return True
+
+    def _publish(self, steps: Sequence[Step], days: Sequence[date], **config: bool) -> None:
+        if not steps:
+            return
+        daily = steps[0].daily
+        first, last = (partition_key(day, daily=daily) for day in (days[0], days[-1]))
+        tags = {"dagster/asset_partition_range_start": first, "dagster/asset_partition_range_end": last}
+        self._execute(DAILY_JOB if daily else MONTHLY_JOB, [step.name for step in steps], config, tags)
+
+    def _execute(
+        self, job: str, names: Sequence[str], config: dict[str, Any], tags: dict[str, str]
+    ) -> set[str]:
+        """Run some of a job's assets, and return those that succeeded."""
+        if not names:
+            return set()
+        result = self._definitions.resolve_job_def(job).execute_in_process(
+            instance=self._instance,
+            asset_selection=[dg.AssetKey(name) for name in names],
+            run_config={
+                "ops": {name: {"config": config} for name in names},
+                "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
+            },
+            tags={**tags, RUN_TAG: self.journal.run_id},
+            raise_on_error=False,
+        )
+        failures = result.get_step_failure_events()
+        if any(_interrupted(event) for event in failures) or not (result.success or failures):
+            raise CreditmillError(f"stopped during {job}; run the same command again to resume")
+        for event in failures:
+            self.journal.fail(failure_message(event))
+        for check in result.get_asset_check_evaluations():
+            if check.check_name != CONTRACT:
+                self.journal.alert(
+                    check.asset_key.path[-1], check.check_name, check.description, result.run_id
+                )
+        return {str(event.step_key) for event in result.get_step_success_events()}
+
+
+def _by_family(reasons: Mapping[Step, str | None]) -> Iterator[tuple[str, str]]:
+    """The steps that have a reason, by name; a family whose steps all have one stands for them."""
+    for family in dict.fromkeys(step.family for step in reasons):
+        own = {step: reason for step, reason in reasons.items() if step.family == family}
+        named = {step.name: reason for step, reason in own.items()}
+        if all(own.values()):
+            named = {family: own[min(own, key=lambda step: step.optional)]}
+        yield from ((name, reason) for name, reason in named.items() if reason)
+
+
+def failure_message(event: dg.DagsterEvent) -> str:
+    data = event.step_failure_data
+    if data.user_failure_data:
+        return f"{event.step_key}: {data.user_failure_data.description}"
+    error = data.error and (data.error.cause or data.error)
+    cause = error.message.strip() if error else "no cause was recorded"
+    return f"{event.step_key}: failed unexpectedly (the Dagster UI has the trace): {cause}"
+
+
+def _interrupted(event: dg.DagsterEvent) -> bool:
+    error = event.step_failure_data.error
+    return error is not None and error.cls_name in ("DagsterExecutionInterruptedError", "KeyboardInterrupt")
+
+
+def _check_dates(first: date, last: date, settings: Settings) -> None:
+    if last > settings.last_day():
+        limit = "calendar.end" if settings.last_day() == settings.calendar.end else "today"
+        raise UsageError(f"{last} is after {limit} ({settings.last_day()}); choose an earlier day")
+    if min(first, last) < settings.calendar.start:
+        raise UsageError(
+            f"{min(first, last)} is before calendar.start ({settings.calendar.start}); "
+            "choose a later day, or change that setting in creditmill.toml"
+        )
+    if first > last:
+        raise UsageError(f"the first day, {first}, is after the last, {last}")
