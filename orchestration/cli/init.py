@@ -12,7 +12,7 @@ from assets.core.workspace import open_workspace
 from orchestration.cli.text import program
 from warehouse.errors import UsageError
 from warehouse.settings import SETTINGS_FILE
-from warehouse.settings.describe import commented_file
+from warehouse.settings.describe import commented_file, init_values
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
@@ -25,7 +25,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
         (folder / "inbox" / feed.name).mkdir(parents=True, exist_ok=True)
         header = ",".join(column.name for column in feed.own_columns)
         (folder / "templates" / f"{feed.name}.csv").write_text(header + "\n", encoding="utf-8")
-    settings = commented_file(AllSettings, {"calendar.start": str(AllSettings().calendar.start)})
+    settings = commented_file(AllSettings, init_values(AllSettings))
     (folder / SETTINGS_FILE).write_text(settings, encoding="utf-8")
     open_workspace(folder)
     print(

@@ -1,14 +1,17 @@
 import pytest
 
 from assets.core import registry
-from assets.core.settings import AllSettings, load_settings
+from assets.core.settings import AllSettings, load_settings, parse_settings
 from tests.support import Mill, creditmill
+from warehouse.settings.describe import init_values
 
 
 def test_a_new_workspace_runs_and_says_what_each_family_needs(tmp_path):
     root = tmp_path / "Q4 [final]"
     assert creditmill("init", root).returncode == 0
-    assert load_settings(root) == AllSettings()
+    assert load_settings(root) == parse_settings(
+        "\n".join(f"{key} = {value}" for key, value in init_values(AllSettings).items())
+    )
     assert {path.stem for path in (root / "templates").iterdir()} == {feed.name for feed in registry.feeds()}
     assert (root / "templates/insurers.csv").read_text() == "firm_id,name,country\n"
     assert not any(path.is_file() for path in (root / "inbox").rglob("*"))

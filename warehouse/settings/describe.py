@@ -37,6 +37,16 @@ def groups(model: type[Settings]) -> Iterator[Group]:
         yield from _groups(name, type(field.default), repeated=False, header=f"[{name}]")
 
 
+def init_values(model: type[Settings]) -> dict[str, str]:
+    """The dotted keys that a new workspace sets, from every section of every table."""
+    return {
+        f"{name}.{key}": value
+        for name, field in model.model_fields.items()
+        for section in type(field.default).__mro__
+        for key, value in vars(section).get("init_values", {}).items()
+    }
+
+
 def commented_file(model: type[Settings], active: dict[str, str]) -> str:
     """A settings file with every default commented out, but for the ``active`` dotted keys."""
     lines = ["# Every setting is shown with its default. Remove the # before one to change it."]

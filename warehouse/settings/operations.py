@@ -1,12 +1,14 @@
 """Settings of the workspace itself: its calendar, schedule, storage, compute and alerts."""
 
 import datetime as dt
-from typing import Self
+from typing import ClassVar, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from warehouse.settings.section import Section
+
+_START = dt.date(2000, 1, 1)
 
 
 class WorkspaceSettings(Section):
@@ -19,7 +21,9 @@ class WorkspaceSettings(Section):
 class CalendarSettings(Section):
     """Which partitions exist."""
 
-    start: dt.date = dt.date(2000, 1, 1)
+    init_values: ClassVar = {"start": str(_START)}
+
+    start: dt.date = _START
     """The first partition. No panel starts earlier."""
     end: dt.date | None = None
     """The last partition, for a closed study. Runs that name no date are then as of this day."""
