@@ -40,6 +40,8 @@ class Source(Section):
     """Columns of the file to pass over without a warning."""
     keep: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     """Columns of the file, each with a list of values; rows with any other value are left out."""
+    values: dict[str, dict[str, str]] = Field(default_factory=dict)
+    """Columns of the file or the feed, each with its values and what to read them as; "" is an empty cell."""
     constants: dict[str, str | bool | int | float | date] = Field(default_factory=dict)
     """Columns of the feed, each with the value to use where the file gives none."""
     units: dict[str, Unit | PositiveFloat] = Field(default_factory=dict)
@@ -91,8 +93,15 @@ class ReadingSettings(Section):
             if source.matches(feed, name):
                 for key in source.model_fields_set - {"pattern", "feed"}:
                     value, earlier = getattr(source, key), said.get(key)
-                    said[key] = earlier | value if isinstance(earlier, dict) else value
+                    said[key] = _added(earlier, value)
         return _NO_SOURCE.model_copy(update=said) if said else _NO_SOURCE
+
+
+def _added(earlier: object, later: object) -> object:
+    """Tables add up key by key, at any depth. Anything else is replaced."""
+    if isinstance(earlier, dict) and isinstance(later, dict):
+        return earlier | {key: _added(earlier.get(key), value) for key, value in later.items()}
+    return later
 
 
 _NO_SOURCE = Source()

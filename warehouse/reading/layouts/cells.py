@@ -9,6 +9,7 @@ import polars as pl
 from warehouse.feed import SOURCE
 from warehouse.reading.layouts.body import SURPLUS, Body, leave_out
 from warehouse.reading.layouts.headings import meaning
+from warehouse.reading.layouts.value_maps import with_values_mapped
 from warehouse.reading.reader import FileReader, Unreadable
 from warehouse.reading.values.numbers import readings
 from warehouse.reading.values.text import is_missing, mapped, slug
@@ -96,6 +97,7 @@ def by_heading(body: Body, reader: FileReader) -> Cells:
         ):
             raise Unreadable(f"has both {first!r} and {heading!r} for {column}; remove or ignore one")
     used = {heading: column for column, (heading, _) in chosen.items()}
+    body = with_values_mapped(body, used, reader)
     others = {heading: body.cells[heading] for heading in body.headings if heading not in used}
     headings = {used[h]: repr(body.renamed.get(h, h)) for h in body.headings if h in used}
     cells = Cells(body.cells.drop(others).rename(used), headings, others, units)
