@@ -23,7 +23,15 @@ def connected(store: Store, at: datetime | None = None) -> Iterator[Connection]:
                     f"history begins at {earliest} UTC; storage.retention_days sets its length"
                 )
             connection.execute("USE memory; CREATE VIEW warehouse_info AS FROM warehouse.warehouse_info")
-            catalogue.link_all(connection, store.root, store.tables, store.simulated, at, "warehouse.history")
+            catalogue.link_all(
+                connection,
+                store.root,
+                store.tables,
+                store.simulated,
+                store.view_settings,
+                at,
+                "warehouse.history",
+            )
         yield connection
 
 

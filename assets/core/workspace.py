@@ -9,6 +9,7 @@ from assets.core.settings import load_settings
 from warehouse.errors import UsageError
 from warehouse.settings import SETTINGS_FILE, Settings
 from warehouse.store import Store
+from warehouse.store.views import settings_in_views
 
 WORKSPACE_VARIABLE = "CREDITMILL_WORKSPACE"
 
@@ -36,6 +37,11 @@ def open_workspace(folder: Path | None = None) -> Workspace:
             "or make one with `creditmill init DIR` or `creditmill demo`."
         )
     settings = load_settings(root)
-    store = Store(root, registry.tables(), simulated=settings.workspace.simulated)
+    store = Store(
+        root,
+        registry.tables(),
+        simulated=settings.workspace.simulated,
+        view_settings=settings_in_views(settings),
+    )
     store.open()
     return Workspace(settings, store)

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from warehouse.export.comments import column_comments, view_comment
-from warehouse.store import views
+from warehouse.store import Store, views
 from warehouse.store.connection import COMPATIBLE, Connection, identifier, literal
 
 
 def write_database(
-    connection: Connection, path: Path, queries: Mapping[str, str], simulated: bool, *, with_views: bool
+    connection: Connection, path: Path, queries: Mapping[str, str], store: Store, *, with_views: bool
 ) -> None:
     connection.execute(f"ATTACH {literal(path)} AS exported ({COMPATIBLE})")
     for name, query in queries.items():
@@ -25,5 +25,5 @@ def write_database(
     )
     if with_views:
         connection.execute("USE exported")
-        views.create_analyst_views(connection, views.SIMULATED_LABEL * simulated)
+        views.create_analyst_views(connection, views.SIMULATED_LABEL * store.simulated, store.view_settings)
     connection.execute("USE warehouse; CHECKPOINT exported; DETACH exported")

@@ -41,7 +41,7 @@ def export(
     try:
         with store.connect() as connection, replacing(target) as draft:
             if suffix == ".duckdb":
-                write_database(connection, draft, queries, store.simulated, with_views=not names)
+                write_database(connection, draft, queries, store, with_views=not names)
             else:
                 write_workbook(connection, draft, queries, store.simulated, progress)
     except duckdb.Error as error:

@@ -1,7 +1,7 @@
 """What ``warehouse.duckdb`` holds, and the edits that a publish makes to a copy of it."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -69,10 +69,13 @@ def upsert(connection: Connection, table: Table, rows: pl.DataFrame, now: dateti
     )
 
 
-def link_signature(root: Path, tables: Sequence[Table], simulated: bool) -> str:
-    """Changes whenever the views must all be made again: a move, or a release that declares others."""
+def link_signature(
+    root: Path, tables: Sequence[Table], simulated: bool, view_settings: Mapping[str, object]
+) -> str:
+    """Changes whenever the views must all be made again: a move, a setting that they show, or a release."""
     declared = [(table.name, table.description, table.columns) for table in (*tables, *RECORDS)]
-    return hashlib.sha256(repr((str(root), declared, views.analyst_views(), simulated)).encode()).hexdigest()
+    linked = (str(root), declared, views.analyst_views(), simulated, view_settings)
+    return hashlib.sha256(repr(linked).encode()).hexdigest()
 
 
 def link_tables(
@@ -88,6 +91,7 @@ def link_all(
     root: Path,
     tables: Sequence[Table],
     simulated: bool,
+    view_settings: Mapping[str, object],
     at: datetime | None = None,
     source: str = "history",
 ) -> None:
@@ -95,7 +99,7 @@ def link_all(
         query = current(table, at, source)
         views.create_view(connection, table.name, query, table.description, [*table.columns, LIFETIME[0]])
     link_tables(connection, root, tables, pl.DataFrame(connection.sql(current(FILES, at, source))), simulated)
-    views.create_analyst_views(connection, views.SIMULATED_LABEL * simulated)
+    views.create_analyst_views(connection, views.SIMULATED_LABEL * simulated, view_settings)
 
 
 class _Stream:

@@ -16,7 +16,9 @@ class PreviewStore(Store):
     """Starts from the real store's present state, and writes to ``scratch`` alone."""
 
     def __init__(self, store: Store, scratch: Path) -> None:
-        super().__init__(store.root, store.tables, simulated=store.simulated)
+        super().__init__(
+            store.root, store.tables, simulated=store.simulated, view_settings=store.view_settings
+        )
         self._scratch = scratch
         self._seen = store.snapshot()
 

@@ -40,12 +40,20 @@ class Part:
 class Store:
     """The warehouse of one workspace. Each of ``tables`` has a view; any other table is stored unseen."""
 
-    def __init__(self, root: Path, tables: Sequence[Table], *, simulated: bool = False) -> None:
+    def __init__(
+        self,
+        root: Path,
+        tables: Sequence[Table],
+        *,
+        simulated: bool = False,
+        view_settings: Mapping[str, object] | None = None,
+    ) -> None:
         self.root = root.resolve()
         self.tables = tuple(tables)
         self.simulated = simulated
+        self.view_settings = view_settings or {}
         self.path = self.root / "warehouse.duckdb"
-        self._signature = catalogue.link_signature(self.root, self.tables, simulated)
+        self._signature = catalogue.link_signature(self.root, self.tables, simulated, self.view_settings)
 
     def open(self) -> None:
         """Create the catalogue, or relink its views if the workspace has moved or the release is new."""
@@ -152,7 +160,7 @@ class Store:
     def _relink(self, connection: Connection, touched: Sequence[Table]) -> None:
         moved = catalogue.info(connection, self.path)["linked_as"] != self._signature
         if moved:
-            catalogue.link_all(connection, self.root, self.tables, self.simulated)
+            catalogue.link_all(connection, self.root, self.tables, self.simulated, self.view_settings)
             connection.execute(
                 "UPDATE warehouse_info SET linked_as = ?, simulated = ?", [self._signature, self.simulated]
             )

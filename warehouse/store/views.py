@@ -4,22 +4,28 @@ import glob
 import graphlib
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 
 import polars as pl
 
+from warehouse.settings import Settings
 from warehouse.store.connection import Connection, identifier, literal
 from warehouse.table import Column, Table
 
 SQL_FOLDER = Path(__file__).resolve().parents[2] / "sql"
 SIMULATED_LABEL = "SIMULATED DATA. "
+_SETTING = re.compile(r"\bsetting\('([\w.]+)'\)")
 
 
 @dataclass(frozen=True)
 class AnalystView:
-    """``sql/<subject>/<name>.sql``: comment lines that describe the view, then its SELECT."""
+    """``sql/<subject>/<name>.sql``: comment lines that describe the view, then its SELECT.
+
+    ``setting('table.key')`` in the query stands for that setting's value, as text.
+    """
 
     name: str
     subject: str
@@ -43,6 +49,12 @@ def analyst_views() -> tuple[AnalystView, ...]:
         for name, view in views.items()
     }
     return tuple(views[name] for name in graphlib.TopologicalSorter(reads).static_order())
+
+
+def settings_in_views(settings: Settings) -> dict[str, object]:
+    """The values of the settings that the views name."""
+    keys = sorted({key for view in analyst_views() for key in _SETTING.findall(view.query)})
+    return {key: reduce(getattr, key.split("."), settings) for key in keys}
 
 
 def create_table_view(
@@ -69,9 +81,12 @@ def create_table_view(
     create_view(connection, table.name, query, label + table.description, columns)
 
 
-def create_analyst_views(connection: Connection, label: str) -> None:
+def create_analyst_views(connection: Connection, label: str, settings: Mapping[str, object]) -> None:
+    def value(named: re.Match[str]) -> str:
+        return "NULL" if (given := settings.get(named[1])) is None else literal(given)
+
     for view in analyst_views():
-        create_view(connection, view.name, view.query, label + view.description, [])
+        create_view(connection, view.name, _SETTING.sub(value, view.query), label + view.description, [])
 
 
 def create_view(connection: Connection, name: str, query: str, comment: str, columns: list[Column]) -> None:
