@@ -56,7 +56,7 @@ def _dictionary() -> Iterator[str]:
         ((f"`{v.name}`", v.description) for v in sorted(analyst_views(), key=lambda v: v.name)),
     )
     yield "## Records"
-    for table in (*LOAD_TABLES, *RECORDS):
+    for table in (*registry.superseded(), *LOAD_TABLES, *RECORDS):
         yield from _table(table, "")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -53,6 +54,8 @@ class Feed(Table):
 
     ``dated_by`` is the column that says how fresh the feed is, and ``max_age_days`` the default limit of
     that warning. ``layout`` is a ``warehouse.reading.layout.Layout``, for files that are no plain table.
+    ``versioned_by`` is a date column that tells a restatement from the row that it restates: the feed shows
+    each key's latest version, and the table ``superseded`` keeps the earlier ones.
     """
 
     _: KW_ONLY
@@ -61,6 +64,7 @@ class Feed(Table):
     max_age_days: int | None = None
     vocabulary: Vocabulary = field(default_factory=Vocabulary)
     layout: Any = None
+    versioned_by: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", (*self.own_columns, *SOURCE))
@@ -70,6 +74,19 @@ class Feed(Table):
     def own_columns(self) -> tuple[Column, ...]:
         """The columns that come from the user's file."""
         return tuple(column for column in self.columns if column not in SOURCE)
+
+    @property
+    def version_key(self) -> tuple[str, ...]:
+        """What tells the rows of its files apart."""
+        return (*self.key, self.versioned_by) if self.versioned_by else self.key
+
+    @cached_property
+    def superseded(self) -> Table | None:
+        if self.versioned_by is None:
+            return None
+        description = f"The versions of rows of {self.name} that a later {self.versioned_by} has replaced."
+        columns = tuple(c if c.name in self.key else c.but(nullable=True) for c in self.columns)
+        return Table(f"{self.name}_superseded", description, columns, key=self.version_key, extra=self.extra)
 
     @property
     def needs(self) -> tuple[str, ...]:

@@ -43,7 +43,8 @@ class _DatedFeed:
     ) -> None:
         self._source, self._snapshot, self._settings, self._dated_by = source, snapshot, settings, dated_by
         # Data files never change, so their names say what the rows are.
-        files = tuple(snapshot.files(source.feed)["path"])
+        tables = filter(None, (source.feed, source.feed.superseded))
+        files = tuple(path for table in tables for path in snapshot.files(table)["path"])
         self._identity: object = (source, files, settings.model_dump_json(), dated_by and dated_by._identity)
 
     def digest(self, day: date) -> str:
@@ -59,7 +60,11 @@ class _DatedFeed:
 
     def known(self, first: date, last: date) -> pl.DataFrame:
         rows = self._rows.filter(pl.col(_KNOWN).is_between(self._earliest(first), last))
-        return rows.drop(_KNOWN).sort(self._source.feed.key)
+        feed = self._source.feed
+        rows = rows.drop(_KNOWN).sort(feed.version_key)
+        if feed.versioned_by and not self._source.every_version:
+            return rows.unique(feed.key, keep="last", maintain_order=True)
+        return rows
 
     def _earliest(self, day: date) -> date:
         window = self._source.window_days
@@ -69,6 +74,8 @@ class _DatedFeed:
     def _rows(self) -> pl.DataFrame:
         source = self._source
         rows = self._snapshot.read(source.feed)
+        if source.feed.superseded:
+            rows = pl.concat([rows, self._snapshot.read(source.feed.superseded)], how="diagonal")
         if source.where:
             rows = rows.filter(source.where(self._settings))
         if source.known_with and self._dated_by:
@@ -126,6 +133,10 @@ class Inputs:
     def provenance(self, day: date) -> Provenance:
         hashes = {name: feed.digest(day) for name, feed in self._feeds.items() if name in self.present}
         for link, inputs in self.upstream.items():
+            if link.history:
+                read = [inputs.provenance(each).fingerprint for each in link.dates(self._settings, [day])]
+                hashes[link.step.name] = hashlib.sha256("".join(read).encode()).hexdigest()[:32]
+                continue
             upstream = inputs.provenance(link.as_of(self._settings, day))
             if link.shares_inputs:
                 hashes |= upstream.input_hashes

@@ -53,10 +53,11 @@ def table_and_view_specs(workspace: Workspace) -> list[dg.AssetSpec]:
         for table in step.tables[1:]
     ]
     writers = {table: [feed.name for feed in registry.feeds()] for table in (*LOAD_TABLES, LOADS)}
+    writers |= {feed.superseded: [feed.name] for feed in registry.feeds() if feed.superseded}
     writers[PARTITIONS] = [step.name for step in registry.steps()]
     specs += [
         spec(table.name, "records", writers.get(table, []), table.description, schema_of(table))
-        for table in (*LOAD_TABLES, *RECORDS)
+        for table in (*registry.superseded(), *LOAD_TABLES, *RECORDS)
     ]
     with workspace.store.connect() as connection:
         text, schema = (

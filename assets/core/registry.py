@@ -54,9 +54,14 @@ def results() -> tuple[Table, ...]:
     return declared(Table, "*tables")
 
 
+def superseded() -> tuple[Table, ...]:
+    """The earlier versions of each feed that keeps them."""
+    return tuple(feed.superseded for feed in feeds() if feed.superseded)
+
+
 def tables() -> tuple[Table, ...]:
     """Every table that has a view."""
-    return (*feeds(), *LOAD_TABLES, *results())
+    return (*feeds(), *superseded(), *LOAD_TABLES, *results())
 
 
 @cache

@@ -90,7 +90,7 @@ class _Runner:
         provenances = {day: inputs.provenance(day) for day in days}
         due = [day for day in days if force or published.get(day) != provenances[day].fingerprint]
         for link, upstream_inputs in inputs.upstream.items():
-            self.run(link.step, upstream_inputs, sorted({link.as_of(settings, day) for day in due}), False)
+            self.run(link.step, upstream_inputs, link.dates(settings, due), False)
         outcome = Outcome(unchanged=len(days) - len(due))
         calls = [tuple(due[n : n + step.days_per_call]) for n in range(0, len(due), step.days_per_call)]
         width = self.compute.width if step.days_per_call == 1 and len(calls) > 1 else 1
@@ -112,6 +112,7 @@ class _Runner:
         fingerprints = {step.name: inputs.provenance(last).fingerprint} | {
             link.step.name: upstream.provenance(link.as_of(settings, last)).fingerprint
             for link, upstream in inputs.upstream.items()
+            if not link.history
         }
         return StepContext(days, settings, inputs.present, self._frames(inputs, days), fingerprints)
 
@@ -120,7 +121,7 @@ class _Runner:
         frames = inputs.frames(days[0], days[-1])
         for link, upstream_inputs in inputs.upstream.items():
             snapshot = self.workspace.store.snapshot()
-            wanted = [link.as_of(settings, day) for day in days]
+            wanted = link.dates(settings, days)
             if link.step.lacks(settings, inputs.present):
                 wanted = []
             published = published_fingerprints(link.step, snapshot)

@@ -40,7 +40,8 @@ class Input:
     or a date expression made from the settings; a null date means always known. ``known_with`` instead
     dates a row by the earliest row of another input that has the same value in a column. With
     ``window_days``, rows known more than that many days before D are left out too. ``where`` narrows the
-    feed to the rows that the step uses, so that a change to others restates nothing.
+    feed to the rows that the step uses, so that a change to others restates nothing. Of a restated row the
+    step gets the latest version known by its last date, or with ``every_version`` all those known by then.
     """
 
     feed: Feed
@@ -49,6 +50,7 @@ class Input:
     known_with: tuple[Feed, str] | None = None
     window_days: Callable[[Settings], int] | None = None
     where: Callable[[Settings], pl.Expr] | None = None
+    every_version: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,12 +58,20 @@ class Upstream:
     """Another step's partition that a step reads. The runner brings it up to date first.
 
     A step that is too large to store for every date ``shares_inputs``: its reader is given all that it was
-    given for the same date, and can make its rows again.
+    given for the same date, and can make its rows again. With ``history``, the partitions of the dates that
+    it lists are read in place of that of ``as_of``.
     """
 
     step: "Step"
     as_of: Callable[[Settings, date], date] = lambda _, day: day
     shares_inputs: bool = False
+    history: Callable[[Settings, date], Sequence[date]] | None = None
+
+    def dates(self, settings: Settings, days: Iterable[date]) -> list[date]:
+        """The partitions that are read for some of the reader's dates, in order."""
+        if self.history:
+            return sorted({each for day in days for each in self.history(settings, day)})
+        return sorted({self.as_of(settings, day) for day in days})
 
 
 @dataclass

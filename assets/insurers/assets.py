@@ -102,7 +102,7 @@ def distance_to_default(context: StepContext) -> Tables:
     tables=(INSURER_PANEL, INSURER_PANEL_BOUNDS, INSURER_EXITS),
     inputs=(
         Input(INSURERS, known_with=(INSURER_FINANCIALS, "firm_id")),
-        Input(INSURER_FINANCIALS, first_used),
+        Input(INSURER_FINANCIALS, first_used, every_version=True),
         Input(INSURER_EVENTS, "event_date"),
         Input(MACRO, "date"),
     ),

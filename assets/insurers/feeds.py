@@ -51,7 +51,7 @@ INSURER_FINANCIALS = Feed(
     (
         FIRM_ID,
         Column("fiscal_year", "integer", "The year that the statement covers", minimum=1800, maximum=2200),
-        Column("available_on", "date", "When the statement became known", nullable=True),
+        Column("available_on", "date", "When it became known; a restatement has its own", nullable=True),
         _amount("total_assets", "Total assets"),
         _amount("liquid_assets", "Liquid assets"),
         _amount("profit_before_tax", "Profit or loss before tax"),
@@ -71,6 +71,7 @@ INSURER_FINANCIALS = Feed(
     ),
     dated_by="fiscal_year",
     max_age_days=550,
+    versioned_by="available_on",
     vocabulary=VOCABULARY,
 )
 

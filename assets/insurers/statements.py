@@ -20,17 +20,19 @@ def first_used(settings: Settings) -> pl.Expr:
 def firm_months(financials: pl.DataFrame, firms: pl.DataFrame, settings: Settings, last: int) -> pl.DataFrame:
     """In firm and month order, up to month ``last``, each with its ``statement``'s row in ``financials``.
 
-    A statement serves until one for a later year does, so a late filing never displaces a newer one.
+    A statement serves until one for a later year does, so a late filing never displaces a newer one. A
+    restatement takes over from its own first month, for what is left of the original's life.
     """
     next_start = pl.col("start").shift(-1).cum_min(reverse=True).over("firm")
+    filed = pl.col("start").min().over("firm", "fiscal_year")
     stop = pl.min_horizontal(
-        next_start, pl.col("start") + settings[PdSettings].panel.statement_life_months, "exit_month", last + 1
+        next_start, filed + settings[PdSettings].panel.statement_life_months, "exit_month", last + 1
     )
     return (
-        financials.select("firm_id", "fiscal_year", start=first_month(settings))
+        financials.select("firm_id", "fiscal_year", "available_on", start=first_month(settings))
         .with_row_index("statement")
         .join(firms, on="firm_id")
-        .sort("firm", "fiscal_year")
+        .sort("firm", "fiscal_year", "available_on")
         .with_columns(stop=stop)
         .filter(pl.col("start") < pl.col("stop"))
         .select("firm", "country_code", "fiscal_year", "statement", month=pl.int_ranges("start", "stop"))

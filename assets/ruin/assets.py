@@ -5,7 +5,7 @@ from assets.core.step import Input, StepContext, Tables, needs, step
 from assets.ruin.bills import bill_moments, with_route
 from assets.ruin.estimate_tables import RUIN_FIRMS, RUIN_MOMENTS, RUIN_SERIES_FITS
 from assets.ruin.feeds import CUSTOMER_BILLS, FIRM_QUARTERS
-from assets.ruin.known import known_on
+from assets.ruin.known import known_on, report_known_on
 from assets.ruin.notes import notes
 from assets.ruin.positions import firm_positions, method_positions, series_fits
 from assets.ruin.reports import gather_reports
@@ -29,9 +29,7 @@ from assets.ruin.values import firm_values, regressions, with_valuation_terms
         RUIN_MOMENTS,
     ),
     inputs=(
-        Input(
-            FIRM_QUARTERS, lambda settings: known_on("quarter_end", settings[RuinSettings].reporting_lag_days)
-        ),
+        Input(FIRM_QUARTERS, report_known_on),
         Input(CUSTOMER_BILLS, lambda settings: known_on("date", settings[RuinSettings].reporting_lag_days)),
     ),
     lacks=needs(FIRM_QUARTERS),

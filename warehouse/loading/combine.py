@@ -8,6 +8,7 @@ from warehouse.contract import repeated
 from warehouse.feed import Feed
 from warehouse.loading.overlap import merged
 from warehouse.loading.tables import held_table
+from warehouse.loading.versions import merged_by_version
 from warehouse.reading.checks import with_defaults
 from warehouse.reading.layout import layout_of
 from warehouse.settings import Settings
@@ -16,26 +17,34 @@ from warehouse.store import Snapshot
 
 @dataclass(frozen=True)
 class Combined:
-    """``held`` keeps what ``rows`` does not show of the files; ``incomplete`` rows wait for another file."""
+    """``held`` keeps what ``rows`` does not show of the files; ``incomplete`` rows wait for another file.
+
+    ``superseded`` are the earlier versions of ``rows``.
+    """
 
     rows: pl.DataFrame
     held: pl.DataFrame
     overridden: pl.DataFrame
     incomplete: pl.DataFrame
     notes: list[str]
+    superseded: pl.DataFrame
 
 
 def combine(file_rows: pl.DataFrame, feed: Feed, settings: Settings) -> Combined:
     """The result depends on the rows and the files' names alone, not on their order or times."""
-    most = settings.reading.max_recorded_rows
+    most, superseded = settings.reading.max_recorded_rows, file_rows.clear()
     if own_way := layout_of(feed).combine:
         rows, overridden, notes = own_way(file_rows, feed, most)
         held = file_rows
     else:
-        # Reading has made the keys of any one file distinct.
+        # Reading has made the keys of any one file distinct, but for versions.
         one_file = file_rows.select(pl.col("source_file").eq(pl.col("source_file").first()).all()).item()
-        shared = pl.repeat(False, file_rows.height, eager=True) if one_file else repeated(file_rows, feed.key)
-        rows, overridden = merged(file_rows, shared, feed.key, feed, most)
+        distinct = one_file and not feed.versioned_by
+        shared = pl.repeat(False, file_rows.height, eager=True) if distinct else repeated(file_rows, feed.key)
+        if feed.versioned_by and shared.any():
+            rows, superseded, overridden = merged_by_version(file_rows, shared, feed, most)
+        else:
+            rows, overridden = merged(file_rows, shared, feed.key, feed, most)
         gaps = [
             file_rows[c.name].is_null()
             for c in feed.columns
@@ -51,7 +60,10 @@ def combine(file_rows: pl.DataFrame, feed: Feed, settings: Settings) -> Combined
     if overridden.height:
         count = f"{overridden.height:,}" + (" or more" if overridden.height == most else "")
         notes.append(f"{count} values are overridden by files later by name; see overridden_values")
-    return Combined(rows, held, overridden, incomplete, notes)
+    if feed.superseded and superseded.height:
+        notes.append(f"{superseded.height:,} rows are restated from a later date; see {feed.superseded.name}")
+    whole = superseded.drop_nulls([column.name for column in feed.columns if column.required])
+    return Combined(rows, held, overridden, incomplete, notes, with_defaults(whole, feed))
 
 
 def stored_file_rows(snapshot: Snapshot, feed: Feed) -> pl.DataFrame:

@@ -41,6 +41,7 @@ class Rebuild:
         parts += [
             Part(feed, combined.rows),
             Part(held_table(feed), combined.held),
+            *([Part(feed.superseded, combined.superseded)] if feed.superseded else []),
             Part(OVERRIDDEN_VALUES, combined.overridden, feed.name),
             *([Part(EXTRA_COLUMNS, self._extra_columns(), feed.name)] if feed.extra else []),
         ]

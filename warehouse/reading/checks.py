@@ -90,7 +90,7 @@ def _refuse_fractions(rows: pl.DataFrame, cells: Cells, columns: list[Column], r
 
 def surplus_copies(rows: pl.DataFrame, faults: Faults, reader: FileReader) -> pl.Series:
     """Marks each repeat of an identical row. Rows that share a key and differ are faults, all of them."""
-    key = list(reader.feed.key)
+    key = [name for name in reader.feed.version_key if name in rows.columns]
     copies = repeated(rows, key)
     if not copies.any():
         return copies
