@@ -22,8 +22,20 @@ class SmcOptions:
 
 
 @dataclass(frozen=True)
+class Prior:
+    """Independent normal laws of the coefficients at each horizon, by column and in its own units."""
+
+    means: tuple[float, ...]
+    standard_deviations: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Options:
-    """``signs`` holds, by column, the sign (−1 or 1) that a default coefficient's curve must keep."""
+    """``signs`` holds, by column, the sign (−1 or 1) that a default coefficient's curve must keep.
+
+    A ``prior`` takes the place of ``prior_sd`` and covers the intercept too, so a fit then needs no event.
+    Equal bounds on the decay times fix them, which makes the fit concave.
+    """
 
     method: Literal["nelson_siegel", "per_horizon", "smc"] = "nelson_siegel"
     horizons: int = 120
@@ -35,6 +47,7 @@ class Options:
     max_iterations: int = 60
     min_origin_months: int = 12
     smc: SmcOptions = SmcOptions()
+    prior: Prior | None = None
 
 
 @dataclass(frozen=True)

@@ -51,10 +51,13 @@ def calibrate(
     mapper: Mapper = map,
     show: Progress = lambda done, total: None,
 ) -> Fit:
-    """No covariate may be constant. The solvers see each divided by its standard deviation, not centred."""
-    scales = panel.scales()
-    likelihood = Likelihood(panel.scaled(scales), risk, options.horizons, options.prior_sd)
-    if not likelihood.events.any():
+    """The solvers see each covariate divided by its standard deviation, not centred, so none may be constant.
+
+    Under ``options.prior``, which states the covariates' scales itself, they see them as they are.
+    """
+    scales = np.ones(panel.width) if options.prior else panel.scales()
+    likelihood = Likelihood(panel.scaled(scales), risk, options.horizons, options.prior_sd, options.prior)
+    if not likelihood.informed.any():
         followed = panel.month.min() < panel.months - 1
         return _unfitted(likelihood, "no_events" if followed else "no_history")
     if options.method == "per_horizon":
@@ -85,7 +88,7 @@ def _unfitted(likelihood: Likelihood, status: str) -> Fit:
 def _by_horizon(likelihood: Likelihood, options: Options, bands: bool) -> Fit:
     """A horizon without an event takes the last fit before it, or the first fit when there is none before."""
     fits = fit_per_horizon(likelihood, options.max_iterations)
-    fitted, horizons = np.flatnonzero(likelihood.events), np.arange(likelihood.horizons)
+    fitted, horizons = np.flatnonzero(likelihood.informed), np.arange(likelihood.horizons)
     source = fitted[(np.searchsorted(fitted, horizons, side="right") - 1).clip(min=0)]
     usable = np.where(fits.converged, 1, np.nan)[:, None]
     errors = per_horizon_errors(likelihood, fits.at) if bands else np.full_like(fits.at.gradient, np.nan)
@@ -101,7 +104,7 @@ def _by_horizon(likelihood: Likelihood, options: Options, bands: bool) -> Fit:
             fits.iterations[h],
             fits.remaining_gain[h],
         )
-        if likelihood.events[h]
+        if likelihood.informed[h]
         else _counted(likelihood, slice(h, h + 1), "no_events")
         for h in range(likelihood.horizons)
     )
@@ -128,7 +131,7 @@ def _by_curves(likelihood: Likelihood, options: Options, bands: bool, mapper: Ma
     if not best.converged:
         return fit
     # Past the data nothing holds a curve, and its intercept can run to certain default. So it is held flat.
-    last = np.count_nonzero(likelihood.observations) - 1
+    last = max(np.count_nonzero(likelihood.observations) - 1, 0)
     errors = curve_errors(likelihood, family, best.curves, best.at) if bands else fit.standard_errors
     errors[last + 1 :] = np.nan
     return replace(

@@ -47,6 +47,10 @@ class Family:
         owner, shape, sign = np.array(sorted(free, key=lambda weight: weight[2] != 0)).T
         return cls(len(events), width, owner, shape, sign, (np.log(decays[0]), np.log(decays[1])))
 
+    @property
+    def has_fixed_decays(self) -> bool:
+        return self.log_bounds[0] == self.log_bounds[1]
+
     def shapes(self, log_decays: Floats, derivative: int = 0) -> Floats:
         """What each weight multiplies, by horizon; or its first or second derivative by log d."""
         u = self._u(log_decays)

@@ -14,6 +14,7 @@ import numpy as np
 
 from models.insurer_pd.panel import DT, Floats, Panel, Risk
 from models.insurer_pd.survivors import Survivors
+from models.insurer_pd_options import Prior
 
 _LEAST_INFORMATION = 1e-6  # below this, a standard error exceeds 1,000 standard deviations
 
@@ -29,11 +30,19 @@ class Expansion:
 
 
 class Likelihood:
-    """The objective of a fit: the log-likelihood plus a normal prior's term on each slope."""
+    """The objective of a fit: the log-likelihood plus a normal prior's term on each coefficient.
 
-    def __init__(self, panel: Panel, risk: Risk, horizons: int, prior_sd: float = np.inf) -> None:
+    ``informed`` marks the horizons at which it can have a finite maximum.
+    """
+
+    def __init__(
+        self, panel: Panel, risk: Risk, horizons: int, prior_sd: float = np.inf, prior: Prior | None = None
+    ) -> None:
         self.horizons, self.width = horizons, panel.width
         self.precision = np.append(0, np.full(panel.width - 1, prior_sd**-2.0))
+        self._centre = np.zeros(panel.width)
+        if prior:
+            self.precision, self._centre = np.array(prior.standard_deviations) ** -2.0, np.array(prior.means)
         self._survivors = Survivors(panel, panel.last_survived(risk), horizons)
         ahead = panel.exit_month[panel.firm] - panel.month
         rows = np.flatnonzero((panel.outcome[panel.firm] == risk) & (ahead <= horizons))
@@ -41,18 +50,20 @@ class Likelihood:
         self._event_horizon = ahead[rows] - 1
         self.events = np.bincount(self._event_horizon, minlength=horizons)
         self.observations = self.events + self._survivors.counts
+        self.informed = (self.events > 0) | (self.precision[0] > 0)
         self._edges = self.events.cumsum()[:-1]
         self._event_covariates = np.split(panel.covariates(rows), self._edges)
         self._event_firms = np.split(panel.firm[rows], self._edges)
 
     def flat_start(self) -> Floats:
-        """No slopes, and the intensity of the pooled event rate."""
+        """No slopes, and the intensity of the pooled event rate; without an event, the prior's."""
         start = np.zeros((self.horizons, self.width))
-        start[:, 0] = np.log(self.events.sum() / self.observations.sum() / DT)
+        events = self.events.sum()
+        start[:, 0] = np.log(events / self.observations.sum() / DT) if events else self._centre[0]
         return start
 
     def penalty(self, coefficients: Floats) -> Floats:
-        return coefficients**2 @ self.precision / 2
+        return (coefficients - self._centre) ** 2 @ self.precision / 2
 
     @np.errstate(all="ignore")
     def value(self, coefficients: Floats) -> Floats:
@@ -65,7 +76,7 @@ class Likelihood:
     def expansion(self, coefficients: Floats) -> Expansion:
         moments, means = self._survivors.moments(coefficients), self._event_means(coefficients)
         value = self._value(coefficients, means, moments[:, 0, 0])
-        gradient = -moments[:, 0] - self.precision * coefficients
+        gradient = -moments[:, 0] - self.precision * (coefficients - self._centre)
         information = moments + np.diag(self.precision)
         slopes = _event_slopes(means)
         by_horizon = (np.split(terms, self._edges) for terms in (slopes, slopes * (means + slopes - 1)))

@@ -33,6 +33,8 @@ def fit_nelson_siegel(likelihood: Likelihood, family: Family, options: Options) 
     """Fit the weights alone, where the problem is concave; then free the decays, from several starts."""
     level = likelihood.flat_start()[0, 0]
     flat = Curves(level * (family.shape == LEVEL), np.full(family.width, np.mean(family.log_bounds)))
+    if family.has_fixed_decays:
+        return _ascend(likelihood, family, flat, options.max_iterations)
     rough = _ascend(likelihood, family, flat, options.max_iterations, rough=True)
     found = Quadratic(family, rough.at).search(rough.curves.log_decays, options.decay_starts)
     usable = likelihood.value(family.coefficients(found.curves)).sum() > rough.value
@@ -68,14 +70,15 @@ def _ascend(
 
     def aim(reach: float) -> Candidate:
         model = Quadratic(family, at, reach)
-        return model.best_weights(curves.log_decays) if rough else model.climb(curves.log_decays)
+        held = rough or family.has_fixed_decays
+        return model.best_weights(curves.log_decays) if held else model.climb(curves.log_decays)
 
     iterations = 0
     while True:
         step = aim(1.0)
         gain = max(step.gain, 0.0)
         # On the way to a maximum at infinity the gain vanishes, but the step does not.
-        change = np.abs(family.coefficients(step.curves) - at.coefficients)[likelihood.events > 0].max()
+        change = np.abs(family.coefficients(step.curves) - at.coefficients)[likelihood.informed].max()
         settled = gain < _ROUGH_GAIN if rough else gain < _GAIN_TOLERANCE and change < _STEP_TOLERANCE
         if settled or iterations == max_iterations:
             break

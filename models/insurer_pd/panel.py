@@ -98,6 +98,36 @@ class Panel:
     def scaled(self, scales: Floats) -> Self:
         return replace(self, own=self.own / scales[self.own_columns], common=self.common / scales)
 
+    def narrowed(self, columns: Ints) -> Self:
+        """With only some columns of x, in rising order from the intercept."""
+        kept = np.isin(self.own_columns, columns)
+        return replace(
+            self,
+            own=np.ascontiguousarray(self.own[:, kept]),
+            own_columns=np.searchsorted(columns, self.own_columns[kept]),
+            common=self.common[:, columns],
+        )
+
+    def censored(self, months: int) -> Self:
+        """As it was observed over its first ``months`` months."""
+        if months >= self.months:
+            return self
+        rows = self.month < months
+        spells, spell = np.unique(self.spell[rows], return_inverse=True)
+        country, month = np.divmod(self.cell[rows], self.months)
+        return replace(
+            self,
+            firm=self.firm[rows],
+            month=month,
+            spell=spell,
+            cell=country * months + month,
+            own=self.own[spells],
+            common=self.common.reshape(-1, self.months, self.width)[:, :months].reshape(-1, self.width),
+            exit_month=np.minimum(self.exit_month, months),
+            outcome=np.where(self.exit_month < months, self.outcome, 0),
+            months=months,
+        )
+
     def linear(self, coefficients: Floats) -> Floats:
         """a·x for every row."""
         total = (self.own @ coefficients[self.own_columns]).take(self.spell)

@@ -15,7 +15,7 @@ _ROUNDING = 1e-12  # of the objective's size: a smaller fall is not a worse poin
 
 @dataclass(frozen=True)
 class HorizonFits:
-    """By horizon. One without an event is left at its start, and has not converged."""
+    """By horizon. One that nothing informs is left at its start, and has not converged."""
 
     at: Expansion
     iterations: Ints
@@ -31,7 +31,7 @@ def fit_per_horizon(likelihood: Likelihood, max_iterations: int) -> HorizonFits:
         gain = np.einsum("hj,hj->h", step, at.gradient) / 2
         # On the way to a maximum at infinity the gain vanishes, but the step does not.
         settled = (gain < _GAIN_TOLERANCE) & (np.abs(step).max(axis=1) < _STEP_TOLERANCE)
-        moving = ~settled & (likelihood.events > 0)
+        moving = ~settled & likelihood.informed
         if not moving.any() or iterations.max() >= max_iterations:
             break
         trial = likelihood.expansion(at.coefficients + (moving * length)[:, None] * step)
@@ -41,4 +41,4 @@ def fit_per_horizon(likelihood: Likelihood, max_iterations: int) -> HorizonFits:
         length = np.where(better, np.minimum(1, 4 * length), length / 4)
         iterations += moving
     unique = np.array([identified(matrix) for matrix in at.information])
-    return HorizonFits(at, iterations, gain, settled & unique & (likelihood.events > 0))
+    return HorizonFits(at, iterations, gain, settled & unique & likelihood.informed)
