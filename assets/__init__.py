@@ -10,4 +10,5 @@ SUBJECTS = (
     "ruin",
     "ratings",
     "bonds",
+    "names",
 )

@@ -50,3 +50,8 @@ def letter(notches: pl.Expr) -> pl.Expr:
     """The letter grade of a notch, with CC and C in CCC; null for default and withdrawn."""
     grades = {n: LETTERS[min((n + 1) // 3, 6)] for n in range(1, DEFAULT)}
     return notches.replace_strict(grades, default=None, return_dtype=pl.String)
+
+
+def credit_quality_step(notches: pl.Expr) -> pl.Expr:
+    """Solvency II's step of a notch: 0 is AAA, 5 is B, 6 all below and default; null for withdrawn."""
+    return pl.when(notches != WITHDRAWN).then(((notches + 1) // 3).clip(upper_bound=6))

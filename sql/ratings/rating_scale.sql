@@ -1,4 +1,5 @@
--- The notch and letter grade of each rating symbol: 1 is AAA, 21 is C, 22 default and 0 withdrawn. AM Best gives
+-- The notch, letter grade and credit quality step of each rating symbol. Notch 1 is AAA, 21 is C, 22 default and 0
+-- withdrawn. The step is Solvency II's: 0 is AAA, 5 is B, and 6 all below it. AM Best gives
 -- some symbols another meaning, so join on rating and on is_am_best = (agency = 'am_best').
 WITH ladders (is_own_to_am_best, symbols) AS (
     VALUES
@@ -30,6 +31,7 @@ SELECT DISTINCT ON (is_am_best, rating)
     rating,
     notch,
     CASE WHEN notch BETWEEN 1 AND 21 THEN ['AAA', 'AA', 'A', 'BBB', 'BB', 'B', 'CCC'][least((notch + 1) // 3, 6) + 1]
-    END AS letter
+    END AS letter,
+    CASE WHEN notch > 0 THEN least((notch + 1) // 3, 6) END AS credit_quality_step
 FROM symbols, (VALUES (false), (true)) AS readers (is_am_best)
 ORDER BY is_am_best, rating, is_own_to_am_best <> is_am_best

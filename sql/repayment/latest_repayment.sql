@@ -25,6 +25,6 @@ SELECT
     m.status AS market_status
 FROM repayment_probabilities AS i
 LEFT JOIN priced AS m ON m.bond_id = i.bond_id
-LEFT JOIN known_names AS n ON n.id = i.issuer_id
+LEFT JOIN companies AS n ON n.feed = 'bonds' AND n.feed_id = i.issuer_id
 WHERE i.as_of = (SELECT as_of FROM latest_dates WHERE table_name = 'repayment_probabilities')
 ORDER BY m.simple_probability NULLS LAST, i.issue_date DESC, i.bond_id

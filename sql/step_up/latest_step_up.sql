@@ -19,6 +19,6 @@ SELECT
     v.status
 FROM step_up_values AS v
 LEFT JOIN bonds AS b ON b.bond_id = v.bond_id
-LEFT JOIN known_names AS n ON n.id = v.issuer_id
+LEFT JOIN companies AS n ON n.feed = 'bonds' AND n.feed_id = v.issuer_id
 WHERE v.as_of = (SELECT as_of FROM latest_dates WHERE table_name = 'step_up_values')
 ORDER BY v.npv DESC NULLS LAST, v.bond_id

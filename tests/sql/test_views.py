@@ -34,6 +34,22 @@ def test_the_rating_scale_is_the_one_that_the_models_use(mill):
     symbols = scales.NOTCHES | scales.AM_BEST_NOTCHES
     assert sorted(view["rating"]) == sorted([*symbols] * 2)
     assert view.with_columns(notch=notch, letter=scales.letter(notch)).equals(view)
+    assert view.with_columns(credit_quality_step=scales.credit_quality_step(notch)).equals(view)
+
+
+def test_credit_quality_steps(mill):
+    steps = {
+        False: ["AAA Aaa", "AA+ Aa3", "A1 A-", "BBB+ Baa3", "Ba1 BB-", "B+ B3", "CCC+ Ca C D"],
+        True: ["aaa", "A++ A+", "A A-", "B++ B+", "B B-", "C++ C+", "C C- D E"],
+    }
+    found = {
+        row[:2]: row[2]
+        for row in mill.sql("SELECT is_am_best, rating, credit_quality_step FROM rating_scale").rows()
+    }
+    for is_am_best, ladder in steps.items():
+        for step, symbols in enumerate(ladder):
+            assert {found[is_am_best, symbol] for symbol in symbols.split()} == {step}
+    assert found[False, "NR"] is None
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,8 @@ SAMPLES = {
     "EUR,2005-11-15,0.25,2.31,zero\nEUR,2005-11-15,2,2.8,zero\nEUR,2005-11-15,10,3.55,zero\n",
     "svensson_curves": "currency,date,beta0,beta1,beta2,beta3,tau1,tau2\n"
     "EUR,2005-11-14,4.25,-2.1,0.11,-1.28,3.36,3.88\nEUR,2005-11-15,4.3,-2.2,1.3,-2.2,3.7,3.8\n",
+    "names": "company_id,feed,feed_id,name,group\n007,bonds,DT,Société Générale Vie,SG\n007,ratings,0042,,\n"
+    "12,insurers,12,Nord Leben,Nord\n",
     "market_series": "series,date,value\nbaa_yield_pct,1951-01-31,3.17\nfinancing_volume,1951-03-31,1250.5\n",
     "firm_quarters": "firm_id,quarter_end,sales,ebit,interest_expense,reserves,tax_rate,group,is_regulated\n"
     "007,2020-03-31,12000.5,-1500,300,4000,0.35,power,true\n"

@@ -1,0 +1,1 @@
+"""Which ids in the feeds are one company, and which companies are one group."""
