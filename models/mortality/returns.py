@@ -51,12 +51,12 @@ class YieldHistory:
 def return_spreads(experience: Experience, history: YieldHistory) -> Floats:
     """What one unit in the rating has grown to by each year, less one unit in governments."""
     risky = _wealth(history.government + history.spread, experience)
-    return history.average(risky - _riskless_wealth(history))
+    return history.average(risky - _riskless_wealth(history, experience))
 
 
 def break_even_spreads(experience: Experience, history: YieldHistory) -> Floats:
     """For each year, the constant yield spread at which its return spread is zero; NaN if there is none."""
-    riskless = _riskless_wealth(history)
+    riskless = _riskless_wealth(history, experience)
 
     def gain(spreads: Floats) -> Floats:
         risky = _wealth(history.government + spreads[:, None, None], experience)
@@ -71,9 +71,13 @@ def break_even_spreads(experience: Experience, history: YieldHistory) -> Floats:
     return np.where(bracketed, high, np.nan)
 
 
-def _riskless_wealth(history: YieldHistory) -> Floats:
-    never = np.zeros(history.weight.shape[1])
-    return _wealth(history.government, Experience(never, never, never))
+def _riskless_wealth(history: YieldHistory, experience: Experience) -> Floats:
+    """Governments that are repaid in full whenever the cohort's par leaves it, for whatever cause.
+
+    Both legs then reinvest at the same times, so that a move in rates is no gain or loss against them.
+    """
+    never, leaving = np.zeros(history.weight.shape[1]), experience.marginal_rate + experience.redemption_rate
+    return _wealth(history.government, Experience(never, leaving, never))
 
 
 def _wealth(yields: Floats, experience: Experience) -> Floats:
