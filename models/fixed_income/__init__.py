@@ -11,6 +11,7 @@ from models.fixed_income.curves import Curves, SvenssonCurves, ZeroCurves
 from models.fixed_income.dates import settlement_date
 from models.fixed_income.day_counts import accrued_fraction, accrued_interest, year_fraction
 from models.fixed_income.par_curves import ParCurves
+from models.fixed_income.redemption import Payments, worst_redemption
 from models.fixed_income.schedule import Schedule, coupon_schedule
 from models.fixed_income.terms import DAY_COUNTS, BondTerms
 from models.fixed_income.yields import continuous_yield, yield_to_maturity
@@ -22,6 +23,7 @@ __all__ = [
     "BondTerms",
     "Curves",
     "ParCurves",
+    "Payments",
     "Schedule",
     "SvenssonCurves",
     "ZeroCurves",
@@ -33,6 +35,7 @@ __all__ = [
     "from_continuous",
     "settlement_date",
     "to_continuous",
+    "worst_redemption",
     "year_fraction",
     "yield_to_maturity",
 ]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.fixed_income.arrays import Dates, Integers
+from models.fixed_income.arrays import Dates, Floats, Integers
 
 MONTH_END = 31  # as a day of the month, it falls on the last day of every month
 
@@ -31,6 +31,15 @@ def settlement_date(trade: object, weekdays: ArrayLike) -> Dates:
     """So many weekdays after the trade. With none, it is the trade date, even at a weekend."""
     days, lag = as_dates(trade), np.asarray(weekdays, np.int64)
     return np.where(lag == 0, days, np.busday_offset(days, lag, roll="backward"))
+
+
+def calendar_years(start: Dates, end: Dates) -> Floats:
+    """Time as a curve's tenors count it: whole at each anniversary of ``start``, and by days between."""
+    month, day = month_and_day(start)
+    whole = (month_and_day(end)[0] - month) // 12
+    whole = whole - (day_in_month(month + 12 * whole, day) > end)
+    last, following = (day_in_month(month + 12 * years, day) for years in (whole, whole + 1))
+    return whole + (end - last) / (following - last)
 
 
 def _first_of(months: Integers) -> Dates:

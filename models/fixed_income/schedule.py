@@ -50,7 +50,7 @@ def coupon_schedule(terms: BondTerms, after: object = None) -> Schedule:
     counts = terms.coupons if after is None else terms.coupons_after(after)
     bond, place = ragged(counts)
     each, remaining = terms.take(bond), counts[bond] - place
-    start, payment = each.period_start(remaining), each.regular_date(remaining - 1)
+    start, payment = each.period_start(remaining), each.payment_date(remaining - 1)
     accrual = year_fraction(each, start, payment)
     return Schedule(
         offsets=offsets_of(counts),

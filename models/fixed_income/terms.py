@@ -9,7 +9,17 @@ from numpy.typing import ArrayLike
 from models.fixed_income.arrays import Dates, Floats, Integers
 from models.fixed_income.dates import MONTH_END, as_dates, day_in_month, is_month_end, month_and_day
 
-DAY_COUNTS = ("ACT/ACT ICMA", "30/360", "30E/360", "ACT/365F", "ACT/360")
+DAY_COUNTS = (
+    "ACT/ACT ICMA",
+    "30/360",
+    "30E/360",
+    "ACT/365F",
+    "ACT/360",
+    "30/360 US",
+    "30E/360 ISDA",
+    "ACT/ACT ISDA",
+    "NL/365",
+)
 FREQUENCIES = (1, 2, 3, 4, 6, 12)
 
 
@@ -17,8 +27,9 @@ FREQUENCIES = (1, 2, 3, 4, 6, 12)
 class BondTerms:
     """One element a bond; build it with ``of``. ``day_count`` indexes ``DAY_COUNTS``.
 
-    Regular dates fall on ``roll_day`` of the month, counted back from maturity: number 0 is the maturity
-    date, and number ``coupons - 1`` the first coupon date. Earlier ones are notional.
+    Regular dates fall on ``roll_day`` of the month, counted back from number 0 in ``maturity_month`` to
+    number ``coupons - 1``, the first coupon date. Earlier ones are notional. Number 0 is the maturity date,
+    unless the last period is odd: then it is notional too, and its payment is made at maturity.
     """
 
     issue_date: Dates
@@ -42,16 +53,19 @@ class BondTerms:
         first_coupon_date: object = None,
         settlement_days: ArrayLike = 0,
         end_of_month: ArrayLike = True,
+        penultimate_coupon_date: object = None,
     ) -> Self:
         """Terms from arrays or scalars. A day count is a name or an index in ``DAY_COUNTS``.
 
         Without a first coupon date, the first coupon is on the first regular date after issue. A bond that
         matures at a month end pays at month ends, unless ``end_of_month`` or its other dates say otherwise.
+        A penultimate coupon date that is not regular, counting from maturity, starts an odd last period.
         """
-        issue, maturity, first, coupon, frequency, convention, lag, sticky = np.broadcast_arrays(
+        issue, maturity, first, penultimate, coupon, frequency, convention, lag, sticky = np.broadcast_arrays(
             np.atleast_1d(as_dates(issue_date)),
             as_dates(maturity_date),
             as_dates(first_coupon_date),
+            as_dates(penultimate_coupon_date),
             np.asarray(coupon_pct, np.float64),
             np.asarray(coupons_per_year, np.int64),
             _day_count_codes(day_count),
@@ -60,15 +74,23 @@ class BondTerms:
         )
         if not (np.isin(frequency, FREQUENCIES).all() and (issue < maturity).all()):
             raise ValueError(f"a bond must mature after its issue, and pay {FREQUENCIES} coupons a year")
-        stated = ~np.isnat(first)
-        first = np.where(stated, first, maturity)
-        last_month, months = month_and_day(maturity)[0], 12 // frequency
-        roll = _roll_day(maturity, np.where(stated, first, _telling_date(issue, maturity, months)), sticky)
+        months, stated = 12 // frequency, ~np.isnat(first)
+        given = np.where(np.isnat(penultimate), maturity, penultimate)
+        if not ((issue < given) & (given <= maturity)).all():
+            raise ValueError("a penultimate coupon date must lie between the issue and maturity")
+        odd = ~_in_step(given, maturity, months)
+        anchor = np.where(odd, given, maturity)  # the latest regular date that is not notional
+        first = np.where(stated, first, anchor)
+        roll = _roll_day(anchor, np.where(stated, first, _telling_date(issue, anchor, months)), sticky)
+        last_month = month_and_day(anchor)[0] + odd * months
         coupons = (last_month - month_and_day(first)[0]) // months + 1
         terms = cls(issue, maturity, coupon, frequency, convention, lag, last_month, roll, coupons)
-        on_schedule = (terms.first_coupon_date == first) & (terms.regular_date(0) == maturity)
-        if not (on_schedule & (issue < first) & (first <= maturity)).all():
-            raise ValueError("a first coupon date must follow the issue, whole periods before maturity")
+        on_schedule = (terms.first_coupon_date == first) & (terms.regular_date(1 * odd) == anchor)
+        if not (on_schedule & (issue < first) & (first <= anchor)).all():
+            raise ValueError(
+                "a first coupon date must follow the issue, whole periods before maturity or the "
+                "penultimate coupon date"
+            )
         coupons[~stated] = terms.regular_dates_after(issue)[~stated]
         return terms
 
@@ -84,21 +106,34 @@ class BondTerms:
         return self.regular_date(self.coupons - 1)
 
     def regular_date(self, number: Integers | int) -> Dates:
-        """The regular date so many periods before maturity."""
+        """The regular date so many periods before number 0."""
         return day_in_month(self.maturity_month - number * (12 // self.coupons_per_year), self.roll_day)
 
+    def payment_date(self, later: Integers) -> Dates:
+        """The date of the payment after which so many remain."""
+        return np.where(later == 0, self.maturity_date, self.regular_date(later))
+
     def regular_dates_after(self, day: Dates) -> Integers:
-        """How many regular dates, notional ones included, fall after ``day`` and up to maturity."""
+        """How many regular dates, notional ones included, fall after ``day`` and up to number 0."""
         number = (self.maturity_month - month_and_day(day)[0]) // (12 // self.coupons_per_year)
         return number + (self.regular_date(number) > day)
 
     def coupons_after(self, day: object) -> Integers:
         """How many coupons are paid after ``day``. One paid on that day belongs to the seller."""
-        return np.clip(self.regular_dates_after(as_dates(day)), 0, self.coupons)
+        days = as_dates(day)
+        return np.clip(self.regular_dates_after(days), 1, self.coupons) * (days < self.maturity_date)
 
     def period_start(self, remaining: Integers) -> Dates:
         """The start of the period in which so many coupons remain to be paid."""
-        return np.where(remaining >= self.coupons, self.issue_date, self.regular_date(remaining))
+        return np.where(remaining >= self.coupons, self.issue_date, self.payment_date(remaining))
+
+
+def _in_step(early: Dates, late: Dates, months: Integers) -> np.ndarray:
+    """Whether two dates are whole periods apart. A short month may hide the day that they share."""
+    (first_month, first_day), (last_month, last_day) = month_and_day(early), month_and_day(late)
+    day = np.maximum(first_day, last_day)
+    on_day = (day_in_month(first_month, day) == early) & (day_in_month(last_month, day) == late)
+    return on_day & ((last_month - first_month) % months == 0)
 
 
 def _roll_day(maturity: Dates, other: Dates, end_of_month: np.ndarray) -> Integers:
