@@ -11,8 +11,10 @@ class Vocabulary:
 
     headings: Mapping[str, str] = field(default_factory=dict)
     """Columns, each with its other names. Where a file has several, the earliest is read."""
+    doubtful: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """Headings that are never read, each with the column that it may mean, and what else it often means."""
     context: Mapping[str, str] = field(default_factory=dict)
-    """The same for columns that the feed does not have, but that say what its rows mean."""
+    """Other names of columns that the feed does not have, but that say what its rows mean."""
     preferred: Mapping[str, str] = field(default_factory=dict)
     """Columns, each with a pattern for a lower-case heading that wins even over the column's own name."""
     is_wide_heading: Callable[[str], object] = lambda _: False

@@ -21,7 +21,7 @@ def _stale_prices(context: AlertContext) -> str | None:
         recent.group_by("bond_id")
         .agg(pl.col("date").filter(moved).max())
         .filter(pl.col("date") < days[-limit])
-        .join(context.after.read(BONDS).filter(pl.col("maturity_date") > as_of), on="bond_id", how="semi")
+        .join(context.after.read(BONDS).filter(pl.col("maturity_date") <= as_of), on="bond_id", how="anti")
     )
     return listed([f"{bond} has had no new price since {day}" for bond, day in stale.sort("bond_id").rows()])
 

@@ -1,5 +1,6 @@
 """From the two curve feeds to the government curve in force for a currency on a day."""
 
+from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from assets.bonds.series import latest_rows
 from models.fixed_income import COMPOUNDING, Curves, ParCurves, SvenssonCurves, ZeroCurves
-from models.fixed_income.arrays import Integers, ragged
+from models.fixed_income.arrays import Floats, Integers, ragged
 
 
 class GovernmentCurves:
@@ -42,11 +43,26 @@ class GovernmentCurves:
         found = latest_rows(self._index, "currency", currencies, days, within_days)
         terms = np.broadcast_to(np.asarray(years, np.float64), found.height)
         yields = np.full(found.height, np.nan)
-        for queries in found.with_row_index("query").drop_nulls("kind").partition_by("kind"):
-            chosen, rows = queries.unique("row").sort("row"), queries["query"].to_numpy()
-            which = np.searchsorted(chosen["row"].to_numpy(), queries["row"].to_numpy())
-            yields[rows] = self._curves(chosen).par_yield(terms[rows], which)
+        for curves, rows, which in self._by_kind(found):
+            yields[rows] = curves.par_yield(terms[rows], which)
         return found.select(curve_date="date", par_yield=pl.Series(yields, nan_to_null=True))
+
+    def discounts(
+        self, currencies: pl.Series, days: pl.Series, query: Integers, years: Floats, within_days: int
+    ) -> tuple[pl.Series, Floats]:
+        """Each query's curve date, and a discount factor (or NaN) for each of ``years`` on its ``query``."""
+        found = latest_rows(self._index, "currency", currencies, days, within_days)
+        factors = np.full(len(years), np.nan)
+        for curves, rows, which in self._by_kind(found[query]):
+            factors[rows] = curves.discount(years[rows], which)
+        return found["date"], factors
+
+    def _by_kind(self, found: pl.DataFrame) -> Iterator[tuple[Curves, Integers, Integers]]:
+        """For rows of the index: the curves of each kind, the rows that have one, and which each has."""
+        for queries in found.with_row_index("query").drop_nulls("kind").partition_by("kind"):
+            chosen = queries.unique("row").sort("row")
+            which = np.searchsorted(chosen["row"].to_numpy(), queries["row"].to_numpy())
+            yield self._curves(chosen), queries["query"].to_numpy(), which
 
     def _curves(self, chosen: pl.DataFrame) -> Curves:
         """The curves of some rows of the index, which are all of one kind."""

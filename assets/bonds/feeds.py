@@ -1,21 +1,14 @@
 """Bonds, their prices and events, government curves and market series."""
 
-import polars as pl
-
+from assets.bonds.kinds import COUPON_TYPES, FEED_DAY_COUNTS
 from assets.bonds.layouts import SERIES_LAYOUT, SVENSSON_LAYOUT, YIELD_CURVE_LAYOUT
 from assets.bonds.ledger import EVENTS, LEDGER_RULES
-from assets.bonds.rules import (
-    FIRST_COUPON_ON_SCHEDULE,
-    HIGHEST_RATE_PCT,
-    LOWEST_RATE_PCT,
-    SVENSSON_RATES_IN_RANGE,
-    YIELD_CURVE_RULES,
-)
-from assets.bonds.vocabulary import CURVE_VOCABULARY, VOCABULARY
+from assets.bonds.rules import HIGHEST_RATE_PCT, LOWEST_RATE_PCT, SVENSSON_RATES_IN_RANGE, YIELD_CURVE_RULES
+from assets.bonds.term_layout import TERM_LAYOUT
+from assets.bonds.term_rules import TERM_RULES
+from assets.bonds.vocabulary import CURVE_VOCABULARY, EVENT_VOCABULARY, VOCABULARY
 from assets.ratings.feeds import ISSUER_ID, ISSUER_NAME
-from assets.ratings.layouts import WITH_RATINGS
-from models.fixed_income import DAY_COUNTS
-from warehouse.feed import Feed, RowRule, reference
+from warehouse.feed import Feed, reference
 from warehouse.table import Column
 
 BOND_ID = Column("bond_id", "text", "The bond's id")
@@ -42,10 +35,16 @@ BONDS = Feed(
         ISSUER_ID,
         CURRENCY,
         Column("issue_date", "date", "When interest starts to accrue"),
-        Column("maturity_date", "date", "When the principal is due"),
+        Column("maturity_date", "date", "When the principal is due; null for a perpetual", nullable=True),
         Column("coupon_pct", "number", "The coupon before any step", unit="percent", minimum=0, maximum=100),
         Column("coupons_per_year", "integer", "Coupon frequency", default=1, choices=(1, 2, 3, 4, 6, 12)),
-        Column("day_count", "text", "The day-count convention", default=DAY_COUNTS[0], choices=DAY_COUNTS),
+        Column(
+            "day_count",
+            "text",
+            "The day-count convention",
+            default=FEED_DAY_COUNTS[0],
+            choices=FEED_DAY_COUNTS,
+        ),
         Column("first_coupon_date", "date", "The first coupon date, where it is odd", nullable=True),
         Column(
             "end_of_month",
@@ -84,23 +83,33 @@ BONDS = Feed(
         _quality("industry_class", "Industrial class"),
         _quality("average_ebit", "Average EBIT"),
         _quality("debt_to_capital", "Long-term debt over total capital"),
+        Column(
+            "coupon_type", "text", "How the coupon is set; null is fixed", nullable=True, choices=COUPON_TYPES
+        ),
+        Column("is_convertible", "boolean", "Whether it may be turned into shares", nullable=True),
+        Column("is_perpetual", "boolean", "Whether it has no maturity", nullable=True),
+        Column("call_date", "date", "The first or next day on which it may be called", nullable=True),
+        Column(
+            "call_price",
+            "number",
+            "What that call pays; null is par",
+            unit="per 100",
+            nullable=True,
+            above=0,
+            maximum=500,
+        ),
+        Column("par_call_date", "date", "The first day on which it may be called at par", nullable=True),
+        Column(
+            "penultimate_coupon_date",
+            "date",
+            "The last coupon date before maturity, where the final period is odd",
+            nullable=True,
+        ),
     ),
     key=("bond_id",),
-    rules=(
-        RowRule(
-            "maturity_date",
-            pl.col("maturity_date") <= pl.col("issue_date"),
-            "is not after issue_date; correct one of them",
-        ),
-        RowRule(
-            "first_coupon_date",
-            ~pl.col("first_coupon_date").is_between("issue_date", "maturity_date", closed="right"),
-            "must be after issue_date and no later than maturity_date; correct it or leave it empty",
-        ),
-        FIRST_COUPON_ON_SCHEDULE,
-    ),
+    rules=TERM_RULES,
     vocabulary=VOCABULARY,
-    layout=WITH_RATINGS,
+    layout=TERM_LAYOUT,
 )
 
 BOND_PRICES = Feed(
@@ -136,7 +145,7 @@ BOND_PRICES = Feed(
 
 BOND_EVENTS = Feed(
     "bond_events",
-    "Defaults, calls, sinking-fund payments and maturities.",
+    "Defaults, distressed exchanges, calls, sinking-fund payments and maturities.",
     (
         BOND_ID,
         Column("date", "date", "The day of the event"),
@@ -145,7 +154,7 @@ BOND_EVENTS = Feed(
         Column(
             "recovery_price",
             "number",
-            "The price after default",
+            "The price after a default, or the value received in an exchange",
             unit="per 100",
             nullable=True,
             minimum=0,
@@ -154,7 +163,7 @@ BOND_EVENTS = Feed(
     ),
     key=("bond_id", "date", "event"),
     rules=(reference("bond_id", "bonds"), *LEDGER_RULES),
-    vocabulary=VOCABULARY,
+    vocabulary=EVENT_VOCABULARY,
 )
 
 YIELD_CURVES = Feed(

@@ -10,11 +10,20 @@ from assets.bonds.settings import EventSettings
 from warehouse.feed import FeedRule
 from warehouse.settings import Settings
 
-EVENTS = ("default", "call", "sinking_fund", "maturity")
+EVENTS = ("default", "distressed_exchange", "call", "sinking_fund", "maturity")
 FATE = pl.Enum([*EVENTS, "outstanding"])
+AT_A_LOSS = ("default", "distressed_exchange")
+EXCHANGE_SETTING = "mortality.distressed_exchanges_as_defaults"
 
 _ROUNDING = 1e-9  # as a share of the amount issued: less than this is neither a remainder nor an excess
 _LEFT, _ISSUED = pl.col("left_before"), pl.col("issued")
+
+
+def as_counted(events: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """The events, with each distressed exchange as a default where the settings count it as one."""
+    if not settings[EventSettings].distressed_exchanges_as_defaults:
+        return events
+    return events.with_columns(pl.col("event").replace("distressed_exchange", "default"))
 
 
 def par_ledger(bonds: pl.DataFrame, events: pl.DataFrame, as_of: date) -> pl.DataFrame:
@@ -29,7 +38,7 @@ def par_ledger(bonds: pl.DataFrame, events: pl.DataFrame, as_of: date) -> pl.Dat
         fate=pl.col("event").cast(FATE),
         date="counts_on",
         amount=pl.min_horizontal("amount", _LEFT),
-        recovery_price=pl.when(pl.col("event") == "default").then("recovery_price"),
+        recovery_price=pl.when(pl.col("event").is_in(AT_A_LOSS)).then("recovery_price"),
     )
     issued = bonds["amount"].to_numpy()
     left = issued - np.bincount(taken["bond"].to_numpy(), taken["amount"].to_numpy(), bonds.height)
@@ -86,7 +95,7 @@ def _replayed(events: pl.DataFrame, bonds: pl.DataFrame) -> pl.DataFrame:
 
 def _after_maturity(settings: Settings) -> pl.Expr:
     grace = timedelta(days=settings[EventSettings].default_grace_days)
-    may_be_late = pl.col("event").is_in(["default", "maturity"])
+    may_be_late = pl.col("event").is_in([*AT_A_LOSS, "maturity"])
     return pl.col("date") > pl.when(may_be_late).then(pl.col("maturity_date") + grace).otherwise(
         "maturity_date"
     )

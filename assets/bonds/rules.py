@@ -1,4 +1,4 @@
-"""Rules that keep a bond's schedule or a curve from being misread."""
+"""Rules that keep a curve from being misread."""
 
 from collections.abc import Mapping
 
@@ -6,28 +6,11 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.curves import fitted_curves, tabulated_curves
-from warehouse.feed import FeedRule, RowRule
+from warehouse.feed import FeedRule
 from warehouse.settings import Settings
 
 LOWEST_RATE_PCT, HIGHEST_RATE_PCT = -20, 200
 _CURVE = ("currency", "date")
-
-
-def _off_schedule() -> pl.Expr:
-    first, last = pl.col("first_coupon_date").dt, pl.col("maturity_date").dt
-    months = 12 * (last.year() - first.year()) + last.month().cast(pl.Int32) - first.month().cast(pl.Int32)
-    day = pl.max_horizontal(first.day(), last.day())
-    on_day = [end.day() == pl.min_horizontal(day, end.days_in_month()) for end in (first, last)]
-    whole_periods = months * pl.col("coupons_per_year") % 12 == 0
-    return pl.col("first_coupon_date").is_not_null() & ~pl.all_horizontal(whole_periods, *on_day)
-
-
-FIRST_COUPON_ON_SCHEDULE = RowRule(
-    "first_coupon_date",
-    _off_schedule(),
-    "is not a whole number of coupon periods before maturity_date; give the date before any business-day "
-    "adjustment, correct coupons_per_year, or leave it empty",
-)
 
 
 def _same_throughout(column: str) -> FeedRule:

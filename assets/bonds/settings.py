@@ -6,12 +6,14 @@ from warehouse.settings.section import Section
 
 
 class EventSettings(Section):
-    """How the events of bonds are dated."""
+    """How the events of bonds are dated and counted."""
 
     toml_table = "mortality"
 
     default_grace_days: int = Field(90, ge=0, le=3660)
     """A default recorded up to this long after maturity counts on the maturity date."""
+    distressed_exchanges_as_defaults: bool = False
+    """Count a distressed exchange as a default, in every family. Otherwise its par leaves as if redeemed."""
 
 
 class PriceAlertSettings(Section):

@@ -6,7 +6,8 @@ from models.fixed_income import DAY_COUNTS, BondTerms
 
 
 def bond_terms(bonds: pl.DataFrame) -> BondTerms:
-    """The terms of each row, in the frame's order. A bond may stand in several rows."""
+    """The terms of each row, in order. A bond must be priceable, and may stand in several rows."""
+    penultimate = bonds.get_column("penultimate_coupon_date", default=None)
     return BondTerms.of(
         issue_date=bonds["issue_date"].to_numpy(),
         maturity_date=bonds["maturity_date"].to_numpy(),
@@ -16,4 +17,5 @@ def bond_terms(bonds: pl.DataFrame) -> BondTerms:
         first_coupon_date=bonds["first_coupon_date"].to_numpy(),
         settlement_days=bonds["settlement_days"].to_numpy(),
         end_of_month=bonds["end_of_month"].to_numpy(),
+        penultimate_coupon_date=None if penultimate is None else penultimate.to_numpy(),
     )

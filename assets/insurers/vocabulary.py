@@ -1,6 +1,6 @@
 """The words that users' files have for the insurer feeds' columns."""
 
-from assets.core.vocabulary import COMMON_HEADINGS
+from assets.core.vocabulary import COMMON_DOUBTS, COMMON_HEADINGS, MARKET_DATE
 from warehouse.vocabulary import Vocabulary
 
 _HEADINGS = {
@@ -12,4 +12,8 @@ _HEADINGS = {
     "profit_before_tax": "pretaxprofit pretaxincome",
 }
 
-VOCABULARY = Vocabulary(headings=COMMON_HEADINGS | _HEADINGS, prefixes={"fiscal_year": "FY ?"})
+VOCABULARY = Vocabulary(
+    headings=COMMON_HEADINGS | MARKET_DATE | _HEADINGS,
+    doubtful=COMMON_DOUBTS,
+    prefixes={"fiscal_year": "FY ?"},
+)

@@ -6,6 +6,7 @@ from assets.bonds.columns import UNRATED
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import BOND_EVENTS, BONDS, SVENSSON_CURVES, YIELD_CURVES
 from assets.bonds.issues import zero_coupon_notes
+from assets.bonds.ledger import as_counted
 from assets.core.step import Input, StepContext, Tables, Upstream, needs, step
 from assets.mortality.lives import issuer_slices, par_slices
 from assets.mortality.rates import Cohorts
@@ -40,7 +41,14 @@ def _lacks_both_bases(settings: Settings, present: frozenset[str]) -> str | None
     lacks=_lacks_both_bases,
     settings=tuple(
         f"mortality.{name}"
-        for name in ("recovery_price", "history_start", "confidence", "horizon_years", "cuts")
+        for name in (
+            "recovery_price",
+            "history_start",
+            "confidence",
+            "horizon_years",
+            "cuts",
+            "distressed_exchanges_as_defaults",
+        )
     ),
 )
 def mortality_rates(context: StepContext) -> Tables:
@@ -58,7 +66,7 @@ def _by_par(context: StepContext) -> dict[Table, pl.DataFrame]:
         context.note(f"mortality by par is skipped: it needs {lacking}{hint}")
         return {}
     settings, bonds = context.settings[MortalitySettings], context[BONDS]
-    slices = par_slices(bonds, context[BOND_EVENTS], context.as_of)
+    slices = par_slices(bonds, as_counted(context[BOND_EVENTS], context.settings), context.as_of)
     cohorts = Cohorts(slices, context.as_of, settings)
     cuts = [cohorts.rates_by(cut).with_columns(cut=pl.lit(cut)) for cut in dict.fromkeys(settings.cuts)]
     issues, recoveries = new_issues(bonds, slices), default_recoveries(slices, settings.horizon_years)
@@ -111,6 +119,7 @@ def _lacks_mortality(settings: Settings, present: frozenset[str]) -> str | None:
     upstream=(Upstream(mortality_rates),),
     lacks=_lacks_mortality,
     settings=("mortality",),
+    version=2,
 )
 def return_spreads(context: StepContext) -> Tables:
     """What buying each rating at issue and holding it earned over governments, and would in each scenario."""

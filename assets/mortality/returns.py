@@ -40,7 +40,8 @@ class Market:
         self._settings, self._years = settings, settings.horizon_years
         self._rates = rates.filter(pl.col("year") <= self._years, basis="par").sort("year")
         rated = bonds.with_columns(original_rating=ORIGINAL_LETTER).drop_nulls(["original_rating", "amount"])
-        issues = with_issue_yields(rated, curves, settings.curve_max_age_days).drop_nulls("government_yield")
+        issues = with_issue_yields(rated, curves, settings.curve_max_age_days)
+        issues = issues.drop_nulls(["government_yield", "promised_yield"])
         columns = ("original_rating", "issue_date", "currency", "amount", r"^.*_yield$", "maturity_years")
         self._calendars = {
             grade: _calendar(own, curves, as_of, settings.curve_max_age_days)

@@ -20,7 +20,7 @@ _LIFE_TABLE = (
     _YEAR,
     _amount("exposure", "Par, or issuers, alive at the start of the year"),
     _amount("defaulted", "How much of it defaulted in the year"),
-    _amount("redeemed", "How much was called, sunk or matured; for issuers, withdrawn"),
+    _amount("redeemed", "How much was called, sunk, exchanged or matured; for issuers, withdrawn"),
     count("issuers", "The issuers behind the exposure"),
     figure("effective_issuers", "The number of equal issuers that would tell as much"),
     _MARGINAL_RATE,
@@ -102,6 +102,9 @@ NEW_ISSUES = Table(
         _amount("outstanding", "Par still outstanding"),
         _amount("defaulted", "Par that has defaulted"),
         _amount("called", "Par that has been called"),
+        _amount("exchanged", "Par that left in distressed exchanges that do not count as defaults").but(
+            nullable=True
+        ),
         _amount("sunk", "Par retired by sinking funds"),
         _amount("matured", "Par that has matured"),
     ),

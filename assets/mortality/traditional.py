@@ -16,6 +16,7 @@ _POPULATIONS = {"investment_grade": LETTERS[:4], "high_yield": LETTERS[4:], "all
 _FATES = {
     "outstanding": "outstanding",
     "defaulted": "default",
+    "exchanged": "distressed_exchange",
     "called": "call",
     "sunk": "sinking_fund",
     "matured": "maturity",

@@ -5,12 +5,15 @@ import polars as pl
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS, MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
 from assets.bonds.issues import zero_coupon_notes
+from assets.bonds.kinds import UNPRICEABLE_REASONS
+from assets.bonds.ledger import EXCHANGE_SETTING, as_counted
 from assets.core.results import published
 from assets.core.step import Input, StepContext, Tables, needs, step
 from assets.mortality.settings import MortalitySettings
 from assets.repayment.classes import realised_classes
 from assets.repayment.fixed import with_fixed_characteristics
-from assets.repayment.implied import at_issue, at_market, in_units
+from assets.repayment.implied import at_issue, in_units
+from assets.repayment.market import at_market
 from assets.repayment.proposals import required_yields
 from assets.repayment.quarters import index_quarters, quarterly_issues, sector_quarters, with_call_adjustment
 from assets.repayment.realised import realised_bonds
@@ -32,6 +35,11 @@ from warehouse.settings import Settings
 _CURVES = (YIELD_CURVES, SVENSSON_CURVES)
 _ISSUES = (Input(BONDS, "issue_date"), *(Input(feed, "date") for feed in _CURVES))
 _lacks_issues = needs(BONDS, _CURVES)
+_MARKET_REMEDIES = {
+    **UNPRICEABLE_REASONS,
+    "call_terms_unknown": "it is callable and above par; give its call_date or call_protection_years",
+    "below_government": "it yields far less than governments; check its price, its terms and the curve",
+}
 
 
 def _indices(settings: Settings) -> list[str]:
@@ -67,6 +75,7 @@ def _lacks_everything(settings: Settings, present: frozenset[str]) -> str | None
     ),
     lacks=_lacks_everything,
     settings=("repayment",),
+    version=2,
 )
 def repayment_probabilities(context: StepContext) -> Tables:
     """Cohan's probabilities for each new issue, and by quarter for sectors and indices, raw and adjusted."""
@@ -75,7 +84,7 @@ def repayment_probabilities(context: StepContext) -> Tables:
         context.note(f"probabilities for new issues are skipped: they need {lacking}")
     issues = at_issue(BONDS.empty() if lacking else context[BONDS], curves, settings)
     complete = {"is_complete": pl.col("quarter") <= context.as_of}
-    sold = quarterly_issues(issues, curves, settings)
+    sold = quarterly_issues(issues.filter(pl.col("terms_fault").is_null()), curves, settings)
     volume = adjust_for_volume(sector_quarters(sold).with_columns(**complete), series, settings)
     sectors = with_fixed_characteristics(with_call_adjustment(volume.quarters), sold, curves, settings)
     indices = index_quarters(series, settings).with_columns(**complete)
@@ -108,14 +117,24 @@ def _curve_window(settings: Settings) -> int:
         *(Input(feed, "date", window_days=_curve_window) for feed in _CURVES),
     ),
     lacks=needs(BONDS, BOND_PRICES, _CURVES),
-    settings=("repayment.curve_max_age_days", "repayment.price_max_age_days", "repayment.recovery"),
+    settings=(
+        "repayment.curve_max_age_days",
+        "repayment.price_max_age_days",
+        "repayment.recovery",
+        "repayment.recovery_multiples",
+        "repayment.min_days_left",
+        "repayment.min_spread_bp",
+        "repayment.call_notice_days",
+        EXCHANGE_SETTING,
+    ),
+    version=2,
 )
 def market_repayment_probabilities(context: StepContext) -> Tables:
-    """The probabilities of repayment and of default in each priced bond's yield to maturity."""
+    """The probabilities of repayment and of default in each priced bond's yield to worst."""
     rows = at_market(
         context[BONDS],
         context[BOND_PRICES],
-        context[BOND_EVENTS],
+        as_counted(context[BOND_EVENTS], context.settings),
         _curves(context),
         context.as_of,
         context.settings[RepaymentSettings],
@@ -124,6 +143,9 @@ def market_repayment_probabilities(context: StepContext) -> Tables:
         context.note(
             "without bond_events, a priced bond that has defaulted or been called cannot be told apart"
         )
+    for status, count in rows["status"].value_counts().sort("status").rows():
+        if remedy := _MARKET_REMEDIES.get(status):
+            context.note(f"{count:,} of {rows.height:,} priced bonds have the status {status}: {remedy}")
     return {MARKET_REPAYMENT_PROBABILITIES: published(rows, MARKET_REPAYMENT_PROBABILITIES)}
 
 
@@ -137,14 +159,15 @@ def market_repayment_probabilities(context: StepContext) -> Tables:
         "repayment.spread_classes_bp",
         "mortality.recovery_price",
         "mortality.history_start",
+        EXCHANGE_SETTING,
     ),
+    version=2,
 )
 def realised_repayment(context: StepContext) -> Tables:
     """What extinguished bonds repaid, beside what their yields implied at issue."""
     issues = at_issue(context[BONDS], _curves(context), context.settings[RepaymentSettings])
-    bonds = realised_bonds(
-        issues, context[BOND_EVENTS], context.as_of, context.settings[MortalitySettings], context.map
-    )
+    events = as_counted(context[BOND_EVENTS], context.settings)
+    bonds = realised_bonds(issues, events, context.as_of, context.settings[MortalitySettings], context.map)
     classes = realised_classes(bonds, issues, context.settings[RepaymentSettings].spread_classes_bp)
     return {
         REALISED_REPAYMENT: published(bonds, REALISED_REPAYMENT),
@@ -161,6 +184,7 @@ def _note_gaps(context: StepContext, issues: pl.DataFrame, regressions: pl.DataF
     remarks = {
         f"have no government curve in the {settings.curve_max_age_days} days before issue": pl.col("status")
         == "no_curve",
+        "have no fixed promised yield, and are left out of the quarters": pl.col("terms_fault").is_not_null(),
         "yield less than governments, so their probability is above 1": pl.col("is_above_one"),
         "have a quality variable that is not positive; it has no logarithm, and counts as missing": (
             pl.any_horizontal(pl.col(LOGGED_COLUMNS) <= 0)

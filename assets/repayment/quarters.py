@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.curves import GovernmentCurves
+from assets.bonds.issues import years_between
 from assets.bonds.sums import means_by, ratio, sums_by
 from assets.core.results import status
 from assets.repayment.settings import RepaymentSettings
@@ -29,7 +30,8 @@ def quarterly_issues(
     issues: pl.DataFrame, curves: GovernmentCurves, settings: RepaymentSettings
 ) -> pl.DataFrame:
     """What the quarterly series need of each issue. One that says nothing of calls is not callable."""
-    years, is_callable = pl.col("call_protection_years"), pl.col("is_callable")
+    years = pl.coalesce("call_protection_years", years_between("issue_date", "call_date"))
+    is_callable = pl.col("is_callable")
     protection = (
         pl.when(~is_callable).then(np.inf).otherwise(pl.coalesce(years, pl.when(is_callable).then(0)))
     )

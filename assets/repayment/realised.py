@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from assets.bonds.issues import years_between
-from assets.bonds.ledger import share_ledger
+from assets.bonds.ledger import AT_A_LOSS, share_ledger
 from assets.bonds.sums import sums_by
 from assets.bonds.terms import bond_terms
 from assets.core.results import status
@@ -29,9 +29,14 @@ def realised_bonds(
     ledger = share_ledger(issues, events, as_of)
     alive = ledger.filter(fate="outstanding")["bond"].implode()
     slices = ledger.filter(~pl.col("bond").is_in(alive)).sort("bond", maintain_order=True)
-    defaulted, price = pl.col("fate") == "default", pl.col("recovery_price")
+    # A distressed exchange pays what it pays, whether or not it counts as a default.
+    at_a_loss, price = pl.col("fate").is_in(AT_A_LOSS), pl.col("recovery_price")
     shares = sums_by(
-        slices, ["bond"], defaulted_share=_AMOUNT * defaulted, unpriced=defaulted & price.is_null()
+        slices,
+        ["bond"],
+        defaulted_share=_AMOUNT * (pl.col("fate") == "default"),
+        losses=at_a_loss,
+        unpriced=at_a_loss & price.is_null(),
     )
     dates = slices.group_by("bond", maintain_order=True).agg(
         first_exit=pl.col("date").min(), extinguished_on=pl.col("date").max()
@@ -41,9 +46,9 @@ def realised_bonds(
     unsized = _AMOUNT.is_null() & pl.col("bond_id").is_in(events.drop_nulls("amount")["bond_id"].implode())
     unrecorded = pl.col("issue_date") < (settings.history_start or date.min)
     # A bond that paid as promised has realised its promised yield, and needs no cash flows.
-    kept = (pl.col("first_exit") == pl.col("maturity_date")) & (pl.col("defaulted_share") == 0)
-    rows = bonds.select(pl.arg_where(~(kept | unsized | unrecorded))).to_series()
-    priced = slices.with_columns(pl.when(defaulted).then(price.fill_null(settings.recovery_price)))
+    kept = (pl.col("first_exit") == pl.col("maturity_date")) & (pl.col("losses") == 0)
+    rows = bonds.select(pl.arg_where(~(_PROMISED.is_null() | kept | unsized | unrecorded))).to_series()
+    priced = slices.with_columns(pl.when(at_a_loss).then(price.fill_null(settings.recovery_price)))
     yields = bonds["promised_yield"].to_numpy().copy()
     yields[rows.to_numpy()] = np.concatenate([np.empty(0), *mapper(_solve, _batches(bonds[rows], priced))])
 
@@ -54,11 +59,14 @@ def realised_bonds(
             life_years=years_between("issue_date", "extinguished_on"),
             recovery_assumed=pl.col("unpriced") > 0,
             realised_yield=pl.when(realised.is_finite(), ~unsized, ~unrecorded).then(realised),
-            status=status(
-                no_amount=unsized,
-                before_history=unrecorded,
-                no_yield=~realised.is_finite() | (pl.col("status") == "no_yield"),
-                no_curve=pl.col("status") == "no_curve",
+            status=pl.coalesce(
+                "terms_fault",
+                status(
+                    no_amount=unsized,
+                    before_history=unrecorded,
+                    no_yield=~realised.is_finite() | (pl.col("status") == "no_yield"),
+                    no_curve=pl.col("status") == "no_curve",
+                ),
             ),
         )
     )

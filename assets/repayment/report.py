@@ -52,13 +52,14 @@ _BONDS = Listing(
     """
     SELECT bond_id AS "Bond", 100 * issue_compound_probability AS "Repayment at issue (%)",
         100 * market_compound_probability AS "Repayment now (%)", market_yield_spread_bp AS "Spread now (bp)",
+        market_quoted_yield_pct AS "Yield to worst (%)",
         100 * market_annual_default_probability AS "Implied annual PD (%)",
         coalesce(name, issuer_id) AS "Issuer", original_rating AS "Original rating", issue_date AS "Issued",
         coalesce(market_status, issue_status) AS "Status"
     FROM latest_repayment ORDER BY market_simple_probability NULLS LAST, issue_date DESC, bond_id
     """,
-    note="Priced bonds come first, the weakest at the top. The implied PD is at the setting "
-    "repayment.recovery.",
+    note="Priced bonds come first, the weakest at the top. The implied PD is at the recovery assumed "
+    "for each bond's seniority.",
     empty="There are no bonds with a government curve; the series above are of indices.",
     most=2000,
 )

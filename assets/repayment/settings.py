@@ -10,6 +10,8 @@ from warehouse.settings.section import Section
 
 _Finite = Annotated[float, Field(allow_inf_nan=False)]
 _Rising = Annotated[tuple[_Finite, ...], Field(min_length=1)]
+_Rank = Literal["secured", "subordinated", "junior"]
+_RECOVERY_MULTIPLES: dict[_Rank, float] = {"secured": 1.3, "subordinated": 0.7, "junior": 0.5}
 
 
 class State(Section):
@@ -58,6 +60,14 @@ class RepaymentSettings(Section):
     """How old a bond's latest price may be at the month end."""
     recovery: float = Field(0.4, ge=0, lt=1)
     """The share of what is due that a default recovers, for the implied default probabilities."""
+    recovery_multiples: dict[_Rank, Annotated[float, Field(ge=0, le=100)]] = _RECOVERY_MULTIPLES
+    """What a priced bond of each other seniority recovers, as a multiple of `recovery`."""
+    min_days_left: int = Field(30, ge=0, le=3660)
+    """A priced bond with no more days than this to its maturity or worst call gets no probability."""
+    min_spread_bp: float = Field(-100, le=0, allow_inf_nan=False)
+    """A lower spread over governments gives no default probability: the price, terms or curve are wrong."""
+    call_notice_days: int = Field(30, ge=1, le=366)
+    """How soon after settlement a bond that is already callable can be redeemed."""
     index_series: tuple[str, ...] = ()
     """Yield indices in `market_series`, in percent, to set against the benchmark."""
     index_benchmark: str | None = None
@@ -101,6 +111,11 @@ class RepaymentSettings(Section):
         if any(later <= earlier for earlier, later in pairwise(values)):
             raise ValueError("must rise from each value to the next")
         return values
+
+    @field_validator("recovery_multiples")
+    @classmethod
+    def _with_defaults(cls, given: dict[_Rank, float]) -> dict[_Rank, float]:
+        return _RECOVERY_MULTIPLES | given
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -33,15 +33,12 @@ _REALISED_BESIDE_EX_ANTE = (
     fraction("realised_compound_probability", "That to the power n"),
 )
 _IMPLIED = (
-    _MATURITY,
-    _PROMISED,
-    _GOVERNMENT,
     Column("curve_date", "date", "The day of the government curve", nullable=True),
     _SPREAD,
     _SIMPLE,
     _COMPOUND,
     Column("is_above_one", "boolean", "The bond yields less than governments", nullable=True),
-    fraction("annual_default_probability", "Market-implied at [repayment] recovery, for one year"),
+    fraction("annual_default_probability", "Market-implied at the assumed recovery, for one year"),
     fraction("cumulative_default_probability", "Market-implied at that recovery, to maturity"),
     STATUS,
 )
@@ -49,7 +46,7 @@ _IMPLIED = (
 REPAYMENT_PROBABILITIES = Table(
     "repayment_probabilities",
     "The probability of repayment that each bond's yield implied at its issue.",
-    (*_BOND, BONDS["issue_date"], *_IMPLIED),
+    (*_BOND, BONDS["issue_date"], _MATURITY, _PROMISED, _GOVERNMENT, *_IMPLIED),
     key=("as_of", "bond_id"),
     partitioning="month",
     jumps={"compound_probability": 0.05},
@@ -57,12 +54,27 @@ REPAYMENT_PROBABILITIES = Table(
 
 MARKET_REPAYMENT_PROBABILITIES = Table(
     "market_repayment_probabilities",
-    "The probability of repayment that each priced bond's yield to maturity implies at the month end.",
+    "The probability of repayment that each priced bond's yield to worst implies at the month end.",
     (
         *_BOND,
         Column("price_date", "date", "The day of the latest price"),
         figure("clean_price", "That price, without accrued interest"),
+        _MATURITY.but(description="The term n, from settlement to workout_date"),
+        _PROMISED.but(description="The yield to worst r, compounded annually"),
+        _GOVERNMENT.but(
+            description="The yield g of the same payments at government_price, compounded annually"
+        ),
         *_IMPLIED,
+        Column("settlement_date", "date", "The day on which that price is paid", nullable=True),
+        figure("accrued_interest", "Interest accrued at settlement", "per 100"),
+        Column("workout_date", "date", "The maturity or call that gives the lowest yield", nullable=True),
+        figure("workout_price", "What is repaid then", "per 100"),
+        figure(
+            "quoted_yield_pct", "The yield to worst, compounded as the bond pays; simple in the last period"
+        ),
+        figure("yield_to_maturity_pct", "The yield if it is never called, compounded annually"),
+        figure("government_price", "The clean price of the same payments on the government curve", "per 100"),
+        fraction("recovery", "The recovery assumed for the bond's seniority"),
     ),
     key=("as_of", "bond_id"),
     partitioning="month",

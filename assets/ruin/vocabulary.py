@@ -6,7 +6,7 @@ from warehouse.vocabulary import Vocabulary
 _HEADINGS = {
     "quarter_end": "quarterenddate periodend periodenddate datadate date",
     "sales": "revenue revenues",
-    "ebit": "operatingincome",
 }
+_DOUBTS = {"operatingincome": ("ebit", "all revenue, or profit without other income")}
 
-VOCABULARY = Vocabulary(headings=COMMON_HEADINGS | _HEADINGS)
+VOCABULARY = Vocabulary(headings=COMMON_HEADINGS | _HEADINGS, doubtful=_DOUBTS)

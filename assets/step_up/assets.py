@@ -5,6 +5,7 @@ from collections.abc import Callable
 import polars as pl
 
 from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS, MARKET_SERIES, SVENSSON_CURVES, YIELD_CURVES
+from assets.bonds.ledger import EXCHANGE_SETTING
 from assets.core.step import Input, StepContext, Tables, needs, step
 from assets.ratings.feeds import RATINGS, TRANSITION_MATRICES
 from assets.step_up import fits, tables, values
@@ -55,8 +56,9 @@ _DECLARATION = {
         ),
     ),
     "lacks": needs(BONDS, STEP_UP_TERMS, BOND_PRICES, RATINGS, (YIELD_CURVES, SVENSSON_CURVES)),
-    "settings": ("step_up", "ratings"),
+    "settings": ("step_up", "ratings", EXCHANGE_SETTING),
     "days_per_call": 64,
+    "version": 2,
 }
 _BASE_TABLES = (
     tables.STEP_UP_VALUES,

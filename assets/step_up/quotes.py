@@ -3,6 +3,8 @@
 import polars as pl
 
 from assets.bonds.feeds import BOND_EVENTS, BOND_PRICES, BONDS
+from assets.bonds.kinds import unpriceable
+from assets.bonds.ledger import as_counted
 from assets.bonds.series import latest_rows
 from assets.core.step import StepContext
 from assets.step_up.feeds import STEP_UP_TERMS
@@ -29,16 +31,18 @@ def bond_days(context: StepContext) -> pl.DataFrame:
     issuers = bonds.select("bond_id", "issuer_id", "currency").join(terms, on="bond_id", how="semi")
     bonds = (
         bonds.join(issuers, on=["issuer_id", "currency"], how="semi")
-        .filter(pl.col("maturity_date") > context.days[0])
+        .filter((pl.col("maturity_date") > context.days[0]).fill_null(True))
         .join(terms.with_columns(is_step_up=True), on="bond_id", how="left")
         .with_columns(pl.col(name).fill_null(value) for name, value in _PLAIN_TERMS.items())
         .with_columns(pl.col("is_step_up").fill_null(False))
     )
     as_of, settings = pl.col("as_of"), context.settings[StepUpSettings]
+    events = as_counted(context[BOND_EVENTS], context.settings)
+    ended = as_of >= pl.min_horizontal("maturity_date", "retired_on")
     rows = (
-        bonds.join(_endings(context[BOND_EVENTS], bonds), on="bond_id", how="left")
+        bonds.join(_endings(events, bonds), on="bond_id", how="left")
         .join(days.to_frame(), how="cross")
-        .filter(as_of.is_between("issue_date", pl.min_horizontal("maturity_date", "retired_on"), "left"))
+        .filter(as_of >= pl.col("issue_date"), ~ended.fill_null(False))
         .join(_prices(context[BOND_PRICES], bonds, settings), on=["bond_id", "as_of"], how="left")
         .sort("bond_id", "as_of")
     )
@@ -55,20 +59,22 @@ def bond_days(context: StepContext) -> pl.DataFrame:
     return rows.with_columns(
         settlement=settles,
         price_fault=first_fault(missing),
-        bond_fault=first_fault(unfit),
-        issuer_defaulted_on=_latest_default(context, rows),
+        terms_fault=unpriceable(pl.col("is_step_up")),
+        issuer_defaulted_on=_latest_default(events, context[BONDS], rows),
+    ).with_columns(
+        bond_fault=pl.coalesce(first_fault(unfit), "terms_fault"),
     )
 
 
-def _latest_default(context: StepContext, rows: pl.DataFrame) -> pl.Series:
+def _latest_default(events: pl.DataFrame, bonds: pl.DataFrame, rows: pl.DataFrame) -> pl.Series:
     """The last day up to ``as_of`` on which any bond of each row's issuer defaulted."""
-    defaults = context[BOND_EVENTS].filter(event="default").join(context[BONDS], on="bond_id")
+    defaults = events.filter(event="default").join(bonds, on="bond_id")
     days = defaults.select("issuer_id", "date")
     return latest_rows(days, "issuer_id", rows["issuer_id"], rows["as_of"], None)["date"]
 
 
 def _endings(events: pl.DataFrame, bonds: pl.DataFrame) -> pl.DataFrame:
-    """The day of each bond's default, and the day by which calls and repayments had retired all of it."""
+    """The day of each bond's default, and the day by which other events had retired all of it."""
     day, default = pl.col("date"), pl.col("event") == "default"
     repaid = pl.when(~default).then("amount").cum_sum()
     retired = ~default & (pl.col("amount").is_null() | (repaid >= pl.col("issued") * (1 - 1e-9)))

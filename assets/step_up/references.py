@@ -14,7 +14,8 @@ def years_between(start: str, end: str) -> pl.Expr:
 
 def can_be_called() -> pl.Expr:
     term = years_between("issue_date", "maturity_date").round(1)
-    return pl.coalesce("is_callable", pl.col("call_protection_years") < term)
+    dated = pl.min_horizontal("call_date", "par_call_date") < pl.col("maturity_date")
+    return pl.coalesce("is_callable", dated, pl.col("call_protection_years") < term)
 
 
 def reference_bonds(rows: pl.DataFrame, books: pl.DataFrame, settings: StepUpSettings) -> pl.DataFrame:

@@ -4,12 +4,15 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from assets.bonds.kinds import UNPRICEABLE_REASONS
+
 OK = "ok"
 
 REMEDIES = {
     "matured": "it matures before a trade would settle",
     "defaulted": "the bond or its issuer is in default",
     "over_a_century": "it has more than a century to run",
+    **UNPRICEABLE_REASONS,
     "no_curve": "its currency has no government curve within step_up.max_curve_age_days",
     "withdrawn": "the issuer's ratings are withdrawn",
     "unrated": "the ratings feed has no moodys or sp rating of the issuer",

@@ -23,6 +23,8 @@ def provisions(bonds: pl.DataFrame) -> Provisions:
         pl.col("step_bp") / 100,
         "steps_down",
         _AT_ONCE,
+        pl.col("min_steps").fill_null(0),
+        pl.coalesce(notch(pl.col("step_down_rating")), TRIGGER - 2).clip(upper_bound=LIVE - 1),
     )
     return Provisions(*(column.to_numpy() for column in columns))
 
@@ -36,11 +38,14 @@ def with_steps(rows: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_row_index("row").with_columns(
         period_start=pl.Series(terms.period_start(terms.coupons_after(settlement))),
         accrued_years=pl.Series(accrued_fraction(terms, settlement)),
+        fewest_steps=pl.Series(provisions(rows).fewest_steps),
         most_steps=pl.Series(provisions(rows).most_steps),
     )
     has_step, step_pct = pl.col("step_bp") > 0, pl.col("step_bp") / 100
     rise = pl.col("quoted_coupon_pct") - pl.col("coupon_pct")
-    quoted = pl.when(has_step).then((rise / step_pct).round().clip(0, "most_steps").cast(pl.Int64))
+    quoted = pl.when(has_step).then(
+        (rise / step_pct).round().clip("fewest_steps", "most_steps").cast(pl.Int64)
+    )
     rows = (
         rows.join(_replayed(rows.filter(has_step), pairs), on="row", how="left", maintain_order="left")
         .with_columns(pl.col("fewest", "most", "fewest_step_days", "most_step_days").fill_null(0))

@@ -47,7 +47,8 @@ class Study:
     def of(cls, context: StepContext) -> Self:
         rows, settings = bond_days(context), context.settings[StepUpSettings]
         pairs = rating_pairs(context[RATINGS], rows)
-        rows = with_steps(rows, pairs)
+        has_terms = pl.col("terms_fault").is_null()
+        rows = pl.concat([with_steps(rows.filter(has_terms), pairs), rows.filter(~has_terms)], how="diagonal")
         step_ups = rows.filter("is_step_up")
         books = step_ups.select(BOOK_KEY).unique().sort(BOOK_KEY).with_row_index("book")
         curve_rows, curves = daily_curves(context, books)

@@ -21,7 +21,7 @@ def _rating(prefix: str, agency: str) -> tuple[Column, ...]:
     )
 
 
-_THEORETICAL = _figure("theoretical_value", "The model value of the steps not yet fixed").but(minimum=0)
+_THEORETICAL = _figure("theoretical_value", "The model value of the steps not yet fixed")
 _MARKET = _figure("market_value", "The dirty market price less regular_value")
 _NPV = _figure("npv", "theoretical_value less market_value; positive when the bond is cheap")
 _DIRTY_PRICE = _figure("dirty_price", "The market price with accrued interest")
@@ -53,7 +53,9 @@ STEP_UP_VALUES = Table(
         _figure("model_free_market_value", "The dirty price less the regular cash flow on the spread curve"),
         _DIRTY_PRICE,
         _figure("accrued_interest", "Interest accrued at settlement, steps included"),
-        Column("steps", "integer", "The steps now accruing", nullable=True, minimum=0),
+        Column(
+            "steps", "integer", "The steps now accruing; negative below the initial coupon", nullable=True
+        ),
         _figure("current_coupon_pct", "The coupon now accruing, steps included", "percent"),
         *_rating("moodys", "Moody's"),
         *_rating("sp", "S&P"),

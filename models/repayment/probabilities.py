@@ -20,6 +20,6 @@ def simple_from_compound(compound: Any, years: Any) -> Any:
     return compound ** (1 / years)
 
 
-def implied_default_probability(simple: Any, recovery: float) -> Any:
+def implied_default_probability(simple: Any, recovery: Any) -> Any:
     """The yearly q for which P = 1 - q (1 - recovery), held within 0 and 1."""
     return ((1 - simple) / (1 - recovery)).clip(0, 1)

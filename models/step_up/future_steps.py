@@ -34,9 +34,11 @@ class FutureSteps:
         return self._expected(Walk.steps_at_once)
 
     def stepped_up(self) -> Floats:
-        """The probability, given no default, that a payment has a step that is not yet fixed."""
+        """The probability, given no default, that a payment has a step up that is not yet fixed."""
         rule = np.where(self.provisions.rule == EACH, EITHER, self.provisions.rule)
-        one_step = replace(self.provisions, rule=rule, max_steps=np.minimum(self.provisions.max_steps, 1))
+        one_step = replace(
+            self.provisions, rule=rule, max_steps=np.minimum(self.provisions.max_steps, 1), min_steps=None
+        )
         return replace(self, provisions=one_step)._expected(Walk.stepped_at_once)[1]
 
     def _expected(self, walk_at_once: Callable[[Walk], Floats]) -> tuple[Floats, Floats]:
@@ -62,7 +64,8 @@ class FutureSteps:
         """Bonds that can walk together. Steps that depend on no history need only one layer."""
         provisions = self.provisions
         chosen = chosen & (provisions.step_pct > 0)
-        kind = 2 * np.where(self._remembers(provisions), provisions.most_steps, 1) + provisions.at_once
+        levels = provisions.most_steps - provisions.fewest_steps
+        kind = 2 * np.where(self._remembers(provisions), levels, 1) + provisions.at_once
         for code in np.unique(kind[chosen]):
             rows, (layers, at_once) = np.flatnonzero(chosen & (kind == code)), divmod(int(code), 2)
             size = _LAYERS_AT_ONCE // layers
@@ -70,15 +73,20 @@ class FutureSteps:
                 yield rows[start : start + size], layers, bool(at_once)
 
     def _walk(self, chain: Chain, rows: Integers, provisions: Provisions, layers: int) -> Walk:
+        """A layer of level k holds the mass with more than k steps. One below level 0 holds that mass less
+        all mass, so that the layers still add up to the expected steps, however far below 0 they start.
+        """
         spread_out = (slice(None), None, None, None)
         floor, ceiling = provisions.take(spread_out).bounds(*chain.notches)
-        level, remembers = np.arange(layers)[:, None, None], self._remembers(provisions)[spread_out]
+        remembers = self._remembers(provisions)[spread_out]
+        level = np.arange(layers)[:, None, None] + provisions.fewest_steps[spread_out] * remembers
+        keep = (remembers & (floor <= level) & (ceiling > level)).astype(np.float64)
         return Walk(
             chain,
             self.bonds.take(rows),
             self.fit[rows],
-            gain=np.where(remembers, floor > level, floor).astype(np.float64),
-            keep=(remembers & (floor <= level) & (ceiling > level)).astype(np.float64),
-            held=(self.standing.steps[rows][spread_out] > level).astype(np.float64),
+            gain=np.where(remembers, (floor > level) + (level < 0) * (keep - 1), floor),
+            keep=keep,
+            held=(self.standing.steps[rows][spread_out] > level).astype(np.float64) - (level < 0),
             elapsed_days=self.standing.elapsed_days[rows],
         )

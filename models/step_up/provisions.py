@@ -1,6 +1,6 @@
 """Step-up provisions: the steps that ratings earn under each rule (section 3.1 and Appendix B)."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -16,7 +16,11 @@ BOTH, EACH, EITHER, MOODYS, SP = range(len(RULES))
 
 @dataclass(frozen=True, eq=False)
 class Provisions:
-    """One element a bond. ``rule`` indexes ``RULES``; ``max_steps`` caps what one rating earns."""
+    """One element a bond. ``rule`` indexes ``RULES``; ``max_steps`` caps what one rating earns.
+
+    Steps are negative below the initial coupon (footnote 5): one at the notch ``lower_trigger``, and one more
+    for each notch better, as far as ``min_steps``. Both are None where no coupon can fall so low.
+    """
 
     rule: Integers
     trigger: Integers
@@ -24,9 +28,16 @@ class Provisions:
     step_pct: Floats
     steps_down: NDArray[np.bool_]
     at_once: NDArray[np.bool_]
+    min_steps: Integers | None = None
+    lower_trigger: Integers | None = None
 
     def take(self, bonds: Any) -> Self:
-        return type(self)(*(getattr(self, field.name)[bonds] for field in fields(self)))
+        each = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{name: values[bonds] for name, values in each.items() if values is not None})
+
+    @cached_property
+    def fewest_steps(self) -> Integers:
+        return self.bounds(0, 0)[0]
 
     @cached_property
     def most_steps(self) -> Integers:
@@ -48,7 +59,11 @@ class Provisions:
         return floor, np.where(self.steps_down, np.where(self.rule == BOTH, worse, floor), 2 * LIVE)
 
     def _earned(self, notch: Integers | int) -> Integers:
-        return np.clip(notch - self.trigger + 1, 0, self.max_steps)
+        """Notch 0 stands for the best that any rating could do."""
+        above = np.clip(notch - self.trigger + 1, 0, self.max_steps)
+        if self.min_steps is None or self.lower_trigger is None:
+            return above
+        return above + np.clip(np.maximum(notch, 1) - self.lower_trigger - 1, self.min_steps, 0)
 
 
 @dataclass(frozen=True, eq=False)

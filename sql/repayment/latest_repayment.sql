@@ -22,7 +22,13 @@ SELECT
     m.simple_probability AS market_simple_probability,
     m.compound_probability AS market_compound_probability,
     m.annual_default_probability AS market_annual_default_probability,
-    m.status AS market_status
+    m.status AS market_status,
+    m.clean_price,
+    m.accrued_interest,
+    m.workout_date,
+    m.quoted_yield_pct AS market_quoted_yield_pct,
+    m.promised_yield_pct AS market_promised_yield_pct,
+    m.recovery AS market_recovery
 FROM repayment_probabilities AS i
 LEFT JOIN priced AS m ON m.bond_id = i.bond_id
 LEFT JOIN companies AS n ON n.feed = 'bonds' AND n.feed_id = i.issuer_id

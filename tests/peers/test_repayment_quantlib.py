@@ -31,21 +31,23 @@ def test_yields_from_negative_to_deeply_distressed(mill):
     mill.write(bonds=bonds(*[TERMS] * len(prices)), bond_prices=quotes, yield_curves=flat_curves(3.0))
     mill.run("repayment", "2005-11-30")
     found = mill.sql("FROM market_repayment_probabilities ORDER BY bond_id")
-    expected = [
-        bond(8).bondYield(
-            ql.BondPrice(price, ql.BondPrice.Clean),
-            DAY_COUNT,
-            ql.Compounded,
-            ql.Annual,
-            day("2005-11-29"),
-            1e-13,
-            500,
-        )
-        for price in prices
-    ]
+    today = day("2005-11-29")
+
+    def annual_yield(price):
+        quote = ql.BondPrice(price, ql.BondPrice.Clean)
+        return bond(8).bondYield(quote, DAY_COUNT, ql.Compounded, ql.Annual, today, 1e-13, 500)
+
+    expected = [annual_yield(price) for price in prices]
     assert expected[0] < 0 and expected[-1] > 5
     assert (found["promised_yield_pct"] / 100).to_list() == pytest.approx(expected, abs=1e-9)
-    assert found["simple_probability"].to_list() == pytest.approx([1.03 / (1 + rate) for rate in expected])
+    by_anniversaries = ql.MakeSchedule(today, day("2010-11-29"), ql.Period("1Y"))
+    curve_time = ql.ActualActual(ql.ActualActual.ISMA, by_anniversaries)
+    due = [flow for flow in bond(8).cashflows() if flow.date() > today]
+    riskless = sum(flow.amount() * 1.03 ** -curve_time.yearFraction(today, flow.date()) for flow in due)
+    government = annual_yield(riskless - bond(8).accruedAmount(today))
+    assert found["simple_probability"].to_list() == pytest.approx(
+        [(1 + government) / (1 + r) for r in expected]
+    )
 
 
 @pytest.mark.parametrize(("last", "coupons"), [("2004-09-15", 8), ("2004-11-15", 9), ("2010-03-15", 19)])

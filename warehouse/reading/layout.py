@@ -25,6 +25,8 @@ class Layout:
     """The cells of a sheet that is no table under a header; None for a sheet that is one."""
     explain: Callable[[Cells, FileReader], None] | None = None
     """Makes sense of the columns that their headings alone do not explain."""
+    needed: tuple[str, ...] = ()
+    """Columns that a file must have, although some of their cells may be empty."""
     read_symbols: Callable[[pl.DataFrame, list[Column], Faults], pl.DataFrame] | None = None
     """Reads the columns of the kind 'symbol', once the others are typed."""
     settle: Callable[[pl.DataFrame, Cells, Faults, FileReader], pl.DataFrame] | None = None

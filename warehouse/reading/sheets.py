@@ -4,6 +4,7 @@ from warehouse.reading.formats import Grid
 from warehouse.reading.layout import layout_of
 from warehouse.reading.layouts.body import body_of, header_of
 from warehouse.reading.layouts.cells import Cells, by_heading, named, settle_others
+from warehouse.reading.layouts.headings import doubt_about
 from warehouse.reading.reader import FileReader, Unreadable, in_source
 from warehouse.reading.values.text import squeezed
 
@@ -60,24 +61,32 @@ def _cells(grid: Grid, reader: FileReader) -> Cells:
     unexplained = list(cells.others)
     if layout.explain:
         layout.explain(cells, reader)
-    required = [column.name for column in reader.feed.own_columns if column.required]
+    required = [
+        column.name for column in reader.feed.own_columns if column.required or column.name in layout.needed
+    ]
     lacking = [name for name in required if name not in cells.frame and name not in cells.may_lack]
     figures = [column.name for column in reader.feed.own_columns if column.name not in reader.feed.key]
     # Keys alone, beside columns that were not understood, would load as rows that say nothing.
     if cells.others and not (lacking or reader.feed.extra or set(figures) & set(cells.frame.columns)):
         lacking = figures if set(required) <= set(reader.feed.key) and reader.feed.dated_by else []
     if lacking:
-        error = _Lacking(_remedy(lacking, unexplained))
+        error = _Lacking(_remedy(lacking, unexplained, reader))
         error.count = len(lacking)
         raise error
     settle_others(cells, reader)
     return cells
 
 
-def _remedy(lacking: list[str], unexplained: list[str]) -> str:
+def _remedy(lacking: list[str], unexplained: list[str], reader: FileReader) -> str:
     them = "it" if len(lacking) == 1 else "them"
     setting = f'constants = {{ {lacking[0]} = "..." }}'
     if unexplained:
         setting = f'rename = {{ "..." = "{lacking[0]}" }} or {setting}'
     others = f" (its other columns are {named(unexplained)})" if unexplained else ""
-    return f"has no column for {', '.join(lacking)}{others}; add {them}, or {in_source(setting)}"
+    doubts = [
+        f". {heading!r} {doubt}"
+        for heading in unexplained
+        if (doubt := doubt_about(heading, lacking, reader.feed))
+    ]
+    remedy = f"add {them}, or {in_source(setting)}"
+    return f"has no column for {', '.join(lacking)}{others}; {remedy}{''.join(doubts)}"

@@ -4,7 +4,7 @@ from itertools import product
 import polars as pl
 import pytest
 
-from assets.bonds.rules import FIRST_COUPON_ON_SCHEDULE
+from assets.bonds.term_rules import FIRST_COUPON_ON_SCHEDULE
 from assets.bonds.terms import bond_terms
 from models.fixed_income import BondTerms, coupon_schedule
 from tests.support import Mill
@@ -60,4 +60,5 @@ def test_the_feed_accepts_just_the_first_coupon_dates_that_the_schedule_does():
 
     cases = list(product([None, *late_days(2003), *late_days(2004)], late_days(2008), [1, 2, 6]))
     frame = pl.DataFrame(cases, ["first_coupon_date", "maturity_date", "coupons_per_year"], orient="row")
+    frame = frame.with_columns(penultimate_coupon_date=pl.lit(None, pl.Date))
     assert frame.select(FIRST_COUPON_ON_SCHEDULE.broken).to_series().to_list() == [refused(*c) for c in cases]

@@ -8,11 +8,11 @@ import polars as pl
 
 from warehouse.feed import SOURCE
 from warehouse.reading.layouts.body import SURPLUS, Body, leave_out
-from warehouse.reading.layouts.headings import meaning
+from warehouse.reading.layouts.headings import doubt_about, meaning
 from warehouse.reading.layouts.value_maps import with_values_mapped
 from warehouse.reading.reader import FileReader, Unreadable
 from warehouse.reading.values.numbers import readings
-from warehouse.reading.values.text import is_missing, mapped, slug
+from warehouse.reading.values.text import is_missing, mapped, slug, squeezed
 from warehouse.settings.reading import DateOrder
 
 _MOST_NAMED = 12
@@ -101,8 +101,20 @@ def by_heading(body: Body, reader: FileReader) -> Cells:
     others = {heading: body.cells[heading] for heading in body.headings if heading not in used}
     headings = {used[h]: repr(body.renamed.get(h, h)) for h in body.headings if h in used}
     cells = Cells(body.cells.drop(others).rename(used), headings, others, units)
+    _mind_row_numbers(body, used, reader)
     add_constants(cells, reader)
     return cells
+
+
+def _mind_row_numbers(body: Body, used: dict[str, str], reader: FileReader) -> None:
+    """A database's export has an id of its own for each row, which is no firm's or bond's."""
+    for heading, column in used.items():
+        if squeezed(heading) == "id" and len(reader.feed.key) > 1 and body.cells.height > 2:
+            steps = body.cells[heading].cast(pl.Int64, strict=False).diff().slice(1)
+            if steps.eq_missing(1).all():
+                reader.warn(
+                    f"has {heading!r} for {column}, but it only counts the rows; ignore it if it is no id"
+                )
 
 
 def add_constants(cells: Cells, reader: FileReader) -> None:
@@ -127,6 +139,9 @@ def settle_others(cells: Cells, reader: FileReader) -> None:
     for heading, series in list(cells.others.items()):
         name = slug(heading)
         if name in (column.name for column in SOURCE):
+            continue
+        if doubt := doubt_about(heading, absent, reader.feed):
+            reader.warn(f"has a column {heading!r} that {doubt}; rename or ignore it in a source")
             continue
         near = difflib.get_close_matches(name, absent, n=1, cutoff=0.8)
         if reader.feed.extra and name and not re.fullmatch(r"unnamed_\d+", name) and _is_numeric(series):

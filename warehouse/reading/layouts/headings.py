@@ -48,3 +48,9 @@ def meaning(heading: str, feed: Feed) -> Meaning | None:
         if with_unit[2] == "years" and found.column.endswith("_years"):
             return found
     return None
+
+
+def doubt_about(heading: str, absent: list[str], feed: Feed) -> str | None:
+    """Why a heading that may mean one of the absent columns was not read as it."""
+    column, otherwise = feed.vocabulary.doubtful.get(squeezed(heading), (None, ""))
+    return f"is not read as {column}, as it often means {otherwise}" if column in absent else None
