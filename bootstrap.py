@@ -51,7 +51,10 @@ def install(*, dev: bool) -> None:
         sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv.")
     python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "uv")
     pip_install("--requirement", pins, "--editable", ROOT)
-    if dev:  # the tests read the warehouse with an older client too
+    if dev:
+        # Each of its releases insists on one Dagster release, and the newest may lag the pinned one.
+        pip_install("--no-deps", "dagster-postgres==0.29.27")
+        # The tests read the warehouse with an older client too.
         pip_install("--upgrade", "--target", ENVIRONMENT / "duckdb-1", "duckdb<2")
     marker.write_text(wanted)
 

@@ -5,6 +5,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from tests.servers import PASSWORD, S3_ENVIRONMENT, postgres_server, s3_server
 from tests.support import Mill, creditmill
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
@@ -42,3 +43,30 @@ def unrun_demo(demo, tmp_path):
     shutil.copytree(demo.root / "inbox", tmp_path / "unrun" / "inbox")
     shutil.copy(demo.root / "creditmill.toml", tmp_path / "unrun")
     return Mill(tmp_path / "unrun")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with postgres_server() as server:
+        yield server
+
+
+@pytest.fixture
+def database(postgres, monkeypatch):
+    monkeypatch.setenv("DB_PASSWORD", PASSWORD)
+    return postgres.another()
+
+
+@pytest.fixture(scope="session")
+def s3():
+    with s3_server() as server:
+        yield server
+
+
+@pytest.fixture
+def bucket(s3, monkeypatch):
+    for name in [name for name in os.environ if name.startswith("AWS_")]:
+        monkeypatch.delenv(name)
+    for name, value in S3_ENVIRONMENT.items():
+        monkeypatch.setenv(name, value)
+    return s3.another()

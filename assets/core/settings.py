@@ -1,5 +1,6 @@
 """The whole of ``creditmill.toml``: the warehouse's sections, and those in each subject's ``settings.py``."""
 
+import difflib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,25 @@ from pydantic import Field, create_model
 
 from assets.core import registry
 from assets.report.settings import ReportSettings
-from warehouse.settings import Settings
+from warehouse.errors import CreditmillError
+from warehouse.settings import SETTINGS_FILE, Settings
 from warehouse.settings.load import settings_text, validated_settings
 from warehouse.settings.operations import AlertSettings
+from warehouse.settings.pulls import PullSettings
 from warehouse.settings.section import Section
+from warehouse.settings.service import ServiceSettings
 
 
 def parse_settings(text: str) -> Settings:
-    return validated_settings(text, AllSettings)
+    settings = validated_settings(text, AllSettings)
+    feeds = [feed.name for feed in registry.feeds()]
+    for name, pull in settings[PullSettings].named.items():
+        if pull.feed not in feeds:
+            near = difflib.get_close_matches(pull.feed.lower(), feeds, n=1, cutoff=0)[0]
+            raise CreditmillError(
+                f"{SETTINGS_FILE}: the pull {name} names {pull.feed!r}, not a feed; did you mean {near}?"
+            )
+    return settings
 
 
 def load_settings(workspace: Path) -> Settings:
@@ -58,7 +70,7 @@ def _all_settings() -> type[Settings]:
     """Sections that share a table are joined into one class. The first gives its description."""
     parts = {name: [type(field.default)] for name, field in Settings.model_fields.items()}
     parts["alerts"] = [_alerts_with_declared_limits()]
-    sections: list[type[Section]] = [*_subjects_sections(), ReportSettings]
+    sections: list[type[Section]] = [*_subjects_sections(), ReportSettings, PullSettings, ServiceSettings]
     for section in sections:
         parts.setdefault(section.toml_table, []).insert(0, section)
     joined = {
