@@ -1,47 +1,16 @@
 """``creditmill ui``: the real webserver and daemon, in a real browser."""
 
 import re
-import subprocess
-import time
-from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
-from urllib.request import urlopen
 
 import dagster as dg
-import psutil
 
 from assets.core.workspace import open_workspace
 from assets.step_up import demo as step_up
 from orchestration.instance import open_instance
 from tests.browser import browser_tab
-from tests.support import Mill, child_environment, command_line, free_port
-
-
-def wait_until(condition, seconds=300):
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
-        with suppress(OSError):
-            if found := condition():
-                return found
-        time.sleep(1)
-    raise AssertionError("gave up waiting")
-
-
-@contextmanager
-def served(mill):
-    port = free_port()
-    command = command_line("ui", "--port", port, "--workspace", mill.root)
-    with subprocess.Popen(command, env=child_environment()) as ui:
-        try:
-            wait_until(lambda: urlopen(f"http://127.0.0.1:{port}/server_info").read())
-            children = psutil.Process(ui.pid).children(recursive=True)
-            listening = [c for child in children for c in child.net_connections() if c.status == "LISTEN"]
-            assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            ui.terminate()
-    assert ui.returncode == 0
-    wait_until(lambda: all(not c.is_running() or c.status() == "zombie" for c in children), 60)
+from tests.service import served, wait_until
+from tests.support import Mill
 
 
 def test_a_backfill_from_the_browser_and_a_scheduled_night(tmp_path):
