@@ -6,6 +6,7 @@ to Dagster again, as built on the new version.
 """
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 
 import dagster as dg
 
@@ -75,6 +76,35 @@ def confirm_current_partitions(
                 instance.report_runless_asset_event(
                     dg.AssetMaterialization(key, partition=name, tags=tags, metadata=metadata)
                 )
+
+
+def report_loaded_elsewhere(instance: dg.DagsterInstance, workspace: Workspace, feed: Feed) -> None:
+    """Tell an instance of a load that was no run of its own."""
+    version, is_new = feed_version(instance, workspace, feed)
+    metadata = {"dagster/row_count": workspace.store.snapshot().row_count(feed)}
+    instance.report_runless_asset_event(
+        dg.AssetMaterialization(feed.name, tags={_VERSION: version}, metadata=metadata)
+    )
+    if is_new:
+        confirm_current_partitions(instance, workspace, readers_of(feed))
+
+
+def report_published_elsewhere(
+    instance: dg.DagsterInstance, workspace: Workspace, step: Step, days: Iterable[date]
+) -> None:
+    """The same for partitions. What a stale one was built on is not known, except that it differs."""
+    settings = workspace.settings
+    current = {_VERSION: step_version(instance, step, settings), **_provenance_tags(instance, step, settings)}
+    stale = set(stale_partitions(step, workspace.store.snapshot(), workspace))
+    for day in days:
+        instance.report_runless_asset_event(
+            dg.AssetMaterialization(
+                step.name,
+                partition=partition_key(day, daily=step.daily),
+                tags=(current | {_CODE: "earlier", _VERSION: "earlier"}) if day in stale else current,
+                metadata={"outcome": f"published as of {day}, outside this Dagster instance"},
+            )
+        )
 
 
 def _provenance_tags(instance: dg.DagsterInstance, step: Step, settings: Settings) -> dict[str, str]:
