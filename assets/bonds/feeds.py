@@ -1,9 +1,11 @@
 """Bonds, their prices and events, government curves and market series."""
 
 from assets.bonds.kinds import COUPON_TYPES, FEED_DAY_COUNTS
-from assets.bonds.layouts import SERIES_LAYOUT, SVENSSON_LAYOUT, YIELD_CURVE_LAYOUT
+from assets.bonds.layouts import SERIES_LAYOUT
 from assets.bonds.ledger import EVENTS, LEDGER_RULES
 from assets.bonds.rules import HIGHEST_RATE_PCT, LOWEST_RATE_PCT, SVENSSON_RATES_IN_RANGE, YIELD_CURVE_RULES
+from assets.bonds.svensson_layout import SVENSSON_LAYOUT
+from assets.bonds.tenor_layout import YIELD_CURVE_LAYOUT
 from assets.bonds.term_layout import TERM_LAYOUT
 from assets.bonds.term_rules import TERM_RULES
 from assets.bonds.vocabulary import CURVE_VOCABULARY, EVENT_VOCABULARY, VOCABULARY

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from assets.bonds.nominal import not_nominal
 from warehouse.settings.section import Section
 
 _Finite = Annotated[float, Field(allow_inf_nan=False)]
@@ -121,6 +122,8 @@ class RepaymentSettings(Section):
     def _consistent(self) -> Self:
         if self.index_series and not self.index_benchmark:
             raise ValueError("index_series needs index_benchmark, the name of a government yield series")
+        if kind := not_nominal(self.index_benchmark or ""):
+            raise ValueError(f"index_benchmark is named like a series of {kind}; name a nominal yield")
         if self.call_protection_years[0] <= 0:
             raise ValueError("call_protection_years must be above 0; no protection is always worth nothing")
         rows, columns = len(self.call_protection_years), len(self.call_one_year_rates_pct)

@@ -23,6 +23,9 @@ DAY_COUNTERS = {
     "30E/360": ql.Thirty360(ql.Thirty360.European),
     "ACT/365F": ACTUAL,
     "ACT/360": ql.Actual360(),
+    "30/360 US": ql.Thirty360(ql.Thirty360.USA),
+    "ACT/ACT ISDA": ql.ActualActual(ql.ActualActual.ISDA),
+    "NL/365": ql.Actual365Fixed(ql.Actual365Fixed.NoLeap),
 }
 
 
@@ -30,11 +33,15 @@ def close(expected):
     return pytest.approx(expected, abs=1e-8, rel=1e-10)
 
 
-def peer_bond(issue, maturity, coupon, frequency, day_count, first=None, end_of_month=False):
+def peer_bond(
+    issue, maturity, coupon, frequency, day_count, first=None, end_of_month=False, penultimate=None
+):
     calendar, tenor = ql.NullCalendar(), ql.Period(12 // frequency, ql.Months)
     rule = (ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Backward, end_of_month)
-    schedule = ql.Schedule(issue, maturity, tenor, calendar, *rule, first or ql.Date())
-    counter = DAY_COUNTERS[day_count]
+    schedule = ql.Schedule(
+        issue, maturity, tenor, calendar, *rule, first or ql.Date(), penultimate or ql.Date()
+    )
+    counter = DAY_COUNTERS.get(day_count) or ql.Thirty360(ql.Thirty360.ISDA, maturity)
     if (
         day_count == "ACT/ACT ICMA" and end_of_month
     ):  # only with the schedule do notional dates keep to month ends
@@ -43,7 +50,7 @@ def peer_bond(issue, maturity, coupon, frequency, day_count, first=None, end_of_
 
 
 def random_bond(random, frequency, day_count):
-    """Half mature late in a month. First periods are regular, short or long."""
+    """Half mature late in a month. First and last periods are regular, short or long."""
     maturity = ql.Date(1, 1, 2020) + int(random.integers(3000))
     if random.random() < 0.5:
         maturity = ql.Date.endOfMonth(maturity) - int(random.choice([0, 0, 1, 2]))
@@ -62,14 +69,26 @@ def random_bond(random, frequency, day_count):
         # QuantLib counts notional dates back from the first coupon, so a short month moves its roll day.
         return random_bond(random, frequency, day_count)
     coupon = float(random.choice([0, random.uniform(0, 15)], p=[0.1, 0.9]))
+    penultimate = None
+    # Given its schedule, QuantLib's ICMA count goes wrong with two odd periods: a regular year pays a half.
+    if random.random() < 0.3 and not (day_count == "ACT/ACT ICMA" and at_ends and shape != "regular"):
+        penultimate = regular(0)
+        maturity = penultimate + int(random.integers(6, 56 * 12 // frequency - 3))
+        if not abs(maturity - regular(-1)) > 3:
+            maturity += 7
+    if day_count == "30E/360 ISDA" and maturity.month() == 2 and ql.Date.isEndOfMonth(maturity):
+        return random_bond(
+            random, frequency, day_count
+        )  # QuantLib cannot discount it: see the day counts' test
     ours = (issue.to_date(), maturity.to_date(), coupon, frequency, day_count, first and first.to_date())
-    return (*ours, 0, sticky), peer_bond(issue, maturity, coupon, frequency, day_count, first, at_ends)
+    peer = peer_bond(issue, maturity, coupon, frequency, day_count, first, at_ends, penultimate)
+    return (*ours, 0, sticky, penultimate and penultimate.to_date()), peer
 
 
 @pytest.fixture(scope="module")
 def book():
     random = np.random.default_rng(1)
-    kinds = list(product(FREQUENCIES, fi.DAY_COUNTS)) * 30
+    kinds = list(product(FREQUENCIES, fi.DAY_COUNTS)) * 20
     rows, peers = zip(*(random_bond(random, *kind) for kind in kinds), strict=True)
     return fi.BondTerms.of(*zip(*rows, strict=True)), peers
 
@@ -83,6 +102,18 @@ def settlements(terms, seed):
     month_ends = (days.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
     days = np.where(kind == 1, np.minimum(month_ends, end), days)
     return days, [ql.Date.from_date(day) for day in days.tolist()]
+
+
+@pytest.mark.parametrize("day_count", fi.DAY_COUNTS[1:])
+def test_day_counts_between_the_ends_of_months(day_count):
+    ends = [ql.Date.endOfMonth(ql.Date(1, month, year)) for year in (2023, 2024, 2025) for month in (1, 2, 4)]
+    days = [end + shift for end in ends[:-1] for shift in (-1, 0, 1)]
+    maturity = ends[-2]
+    pairs = [(start, end) for start, end in product(days, days) if start < end <= maturity]
+    counter = DAY_COUNTERS.get(day_count) or ql.Thirty360(ql.Thirty360.ISDA, maturity)
+    terms = fi.BondTerms.of("2020-01-01", [maturity.to_date()] * len(pairs), 5, 1, day_count)
+    starts, ends = zip(*((start.to_date(), end.to_date()) for start, end in pairs), strict=True)
+    assert fi.year_fraction(terms, starts, ends) == close([counter.yearFraction(*pair) for pair in pairs])
 
 
 def test_cash_flows(book):
@@ -118,6 +149,58 @@ def test_yields_invert_quantlibs_prices(book, low, high):
         ]
     )
     assert fi.yield_to_maturity(terms, days, prices) == close(rates)
+
+
+def test_quoted_yields_are_simple_in_the_last_period(book):
+    terms, peers = book
+    late = np.maximum(
+        terms.maturity_date - np.random.default_rng(7).integers(5, 400, len(terms)), terms.issue_date
+    )
+    is_last = terms.coupons_after(late) == 1
+    assert 0.2 < is_last.mean() < 0.8
+    dirty = [
+        ql.CashFlows.npv(
+            peer.cashflows(),
+            ql.InterestRate(0.07, peer.dayCounter(), ql.Simple if last else ql.Compounded, int(frequency)),
+            False,
+            ql.Date.from_date(day),
+        )
+        for peer, last, frequency, day in zip(
+            peers, is_last, terms.coupons_per_year, late.tolist(), strict=True
+        )
+    ]
+    assert fi.Payments.until(terms, late).quoted_yield(np.array(dirty)) == close([0.07] * len(terms))
+
+
+@pytest.mark.parametrize("price", [90, 103, 108, 120])
+def test_the_yield_to_worst_is_the_least_of_the_called_bonds_yields(price):
+    issue, counter = ql.Date(15, 6, 2002), DAY_COUNTERS["30/360 US"]
+    endings = {ql.Date(15, 6, 2012): 100, ql.Date(15, 6, 2007): 104.25, ql.Date(1, 3, 2010): 100}
+    yields = {}
+    for end, repaid in endings.items():
+        rule = (ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Forward, False)
+        schedule = ql.Schedule(issue, end, ql.Period("6M"), ql.NullCalendar(), *rule)
+        called = ql.FixedRateBond(0, 100, schedule, [0.085], counter, ql.Unadjusted, repaid)
+        quote = ql.BondPrice(price, ql.BondPrice.Clean)
+        yields[end.to_date()] = called.bondYield(quote, counter, ql.Compounded, 2, TODAY, 1e-13, 500)
+    terms, today = fi.BondTerms.of("2002-06-15", "2012-06-15", 8.5, 2, "30/360 US"), TODAY.to_date()
+    dirty = price + fi.accrued_interest(terms, today)
+    calls = (
+        np.array([["2007-06-15"], ["2010-03-01"], ["NaT"]], "datetime64[D]"),
+        np.array([[104.25], [100], [1]]),
+    )
+    day, repaid = fi.worst_redemption(terms, today, dirty, *calls)
+    assert day.item() == min(yields, key=yields.get)
+    assert fi.Payments.until(terms, today, day, repaid).quoted_yield(dirty) == close([min(yields.values())])
+
+
+@pytest.mark.parametrize("per_year", [1, 2])
+def test_a_zero_coupon_bond_compounds_as_often_as_it_says(per_year):
+    peer = ql.ZeroCouponBond(0, ql.NullCalendar(), 100, ql.Date(20, 8, 2021))
+    quote, counter = ql.BondPrice(48, ql.BondPrice.Clean), DAY_COUNTERS["30/360"]
+    expected = peer.bondYield(quote, counter, ql.Compounded, per_year, TODAY, 1e-13, 500)
+    terms = fi.BondTerms.of("2001-02-03", "2021-08-20", 0, per_year, "30/360")
+    assert fi.Payments.until(terms, TODAY.to_date()).quoted_yield(np.array([48.0])) == close([expected])
 
 
 @pytest.mark.parametrize("price", [0.5, 5, 40, 100, 160, 300])

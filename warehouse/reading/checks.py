@@ -13,6 +13,8 @@ from warehouse.table import Column
 
 # A column whose every value is below this was most likely given as fractions.
 _SUSPICIOUSLY_SMALL = {"percent": 0.2, "per 100": 1.5}
+# A price above this is far likelier to be per 1,000 of face value than per 100.
+_SUSPICIOUSLY_LARGE = 300
 
 
 def with_defaults(rows: pl.DataFrame, feed: Feed) -> pl.DataFrame:
@@ -32,6 +34,8 @@ def check_values(
         )
     for column in columns:
         values = rows[column.name]
+        if column.unit == "per 100" and column.name not in {*reader.source.units, *cells.fixed}:
+            _doubt_large_prices(rows, cells, column.name, reader)
         if column.required and values.has_nulls() and column.name not in cells.may_lack:
             faults.add(values.is_null(), column.name, "needs a value; fill it in, or remove the row")
         for demand, test in value_checks(column):
@@ -66,6 +70,24 @@ def check_rules(rows: pl.DataFrame, faults: Faults, reader: FileReader) -> None:
             faults.add(
                 whole.with_columns(rule.broken.alias("#broken"))["#broken"] & sound, rule.column, rule.reason
             )
+
+
+def _doubt_large_prices(rows: pl.DataFrame, cells: Cells, name: str, reader: FileReader) -> None:
+    """Most of a column in another unit refuses the file. A few such prices may be convertibles'."""
+    large = (rows[name] > _SUSPICIOUSLY_LARGE).arg_true()
+    if large.is_empty():
+        return
+    row = rows[ROW][large[0]]
+    if 2 * len(large) > rows[name].count():
+        reason = (
+            "is far above par, like most of its column, which seems to be per 1,000 of face value and not "
+            f"per 100; {in_source(f'units = {{ {name} = 0.1 }}')}, or 1 if the prices really are so high"
+        )
+        raise Unreadable(reason, row, name, cells.frame[name][large[0]])
+    reader.warn(
+        f"has {len(large):,} values of {name} above {_SUSPICIOUSLY_LARGE}, the first in row {row}; check "
+        "that their units are per 100 of face value, and not per 1,000"
+    )
 
 
 def _refuse_fractions(rows: pl.DataFrame, cells: Cells, columns: list[Column], reader: FileReader) -> None:

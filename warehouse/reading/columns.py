@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -11,12 +12,13 @@ import polars as pl
 from warehouse.feed import Feed
 from warehouse.reading.conventions import date_orders, decimal_marks
 from warehouse.reading.faults import Faults
+from warehouse.reading.formats import Grid
 from warehouse.reading.layout import layout_of
 from warehouse.reading.layouts.cells import Cells
 from warehouse.reading.reader import FileReader, Unreadable
 from warehouse.reading.values import words
-from warehouse.reading.values.dates import DateStyle, read_date
-from warehouse.reading.values.numbers import SIZES, read_number, unit_of
+from warehouse.reading.values.dates import DateStyle, read_date, year_of
+from warehouse.reading.values.numbers import SIZES, read_fractional_price, read_number, unit_of
 from warehouse.reading.values.text import by_value, read_id, read_text
 from warehouse.settings.reading import DecimalMark
 from warehouse.table import Column
@@ -31,9 +33,12 @@ _LARGEST_INTEGER = 2**53
 
 
 def typed(
-    cells: Cells, columns: list[Column], separator: str | None, faults: Faults, reader: FileReader
+    cells: Cells, columns: list[Column], grid: Grid, faults: Faults, reader: FileReader
 ) -> pl.DataFrame:
     """The cells with each of ``columns`` in its type; null where one is missing or could not be read."""
+    separator, first_year = grid.separator, reader.settings.two_digit_years_from
+    style = DateStyle(None, reader.source.date_format, False, first_year, grid.serial_zero)
+    _dates_as_years(cells, columns, style, reader)
     frame = cells.frame
     numeric = [column for column in columns if column.kind in ("number", "integer")]
     casts = [pl.col(column.name).cast(pl.Float64, strict=False) for column in numeric]
@@ -59,11 +64,8 @@ def typed(
                 mixed = plain[name].is_not_null() & texts.str.contains(".", literal=True)
                 faults.add(mixed, name, "stands among texts with a decimal comma; make them all numbers")
         elif name in orders:
-            loose = column.kind == "loose_date"
-            style = DateStyle(
-                orders[name], reader.source.date_format, loose, reader.settings.two_digit_years_from
-            )
-            values, reasons = by_value(texts, partial(read_date, style=style), pl.Date, cells.distinct(name))
+            own = replace(style, order=orders[name], loose=column.kind == "loose_date")
+            values, reasons = by_value(texts, partial(read_date, style=own), pl.Date, cells.distinct(name))
         else:
             texts = texts.replace("NA", None) if na_is_missing and column.nullable else texts
             values, reasons = by_value(
@@ -78,6 +80,17 @@ def typed(
         read.append(values)
     frame, read_symbols = frame.with_columns(read), layout_of(reader.feed).read_symbols
     return read_symbols(frame, columns, faults) if read_symbols else frame
+
+
+def _dates_as_years(cells: Cells, columns: list[Column], style: DateStyle, reader: FileReader) -> None:
+    """A year is often given as the day on which it ends."""
+    for name in (
+        c.name for c in columns if c.kind == "integer" and c.name.endswith("_year") and not c.choices
+    ):
+        years = {text: str(year) for text in cells.distinct(name) if (year := year_of(text, style))}
+        if years:
+            cells.frame = cells.frame.with_columns(pl.col(name).replace(years))
+            reader.facts[name] = "the year of each date"
 
 
 def _cell_reader(column: Column, feed: Feed) -> Callable[[str], Any]:
@@ -117,6 +130,8 @@ def _numbers(
     def read(text: str) -> float | None:
         if column.choices and (choice := words.choice_named(text, column, vocabulary.spellings)) is not None:
             return float(choice)
+        if column.unit == "per 100" and (price := read_fractional_price(text)) is not None:
+            return float(price * factor)
         prefix = vocabulary.prefixes.get(column.name)
         bare = re.sub(rf"(?i)^\s*{prefix}", "", text) if prefix else text
         return read_number(bare, mark, unit_of(column), factor)

@@ -105,7 +105,7 @@ def _read(data: bytes, reader: FileReader) -> ParsedFile:
         column for column in feed.columns_of(pl.DataFrame(schema=extras)) if column.name in cells.frame
     ]
     faults = Faults(cells.frame)
-    rows = typed(cells, columns, grid.separator, faults, reader)
+    rows = typed(cells, columns, grid, faults, reader)
     rows = rows.with_columns(
         *(pl.lit(None, column.dtype).alias(column.name) for column in declared if column.name not in rows)
     ).with_columns(source_file=pl.lit(reader.name), source_row=ROW)

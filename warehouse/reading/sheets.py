@@ -57,7 +57,9 @@ def _cells(grid: Grid, reader: FileReader) -> Cells:
     layout = layout_of(reader.feed)
     cells = layout.whole_sheet(grid, reader) if layout.whole_sheet else None
     if cells is None:
-        cells = by_heading(body_of(grid, header_of(grid, reader), reader), reader)
+        header = header_of(grid, reader)
+        cells = by_heading(body_of(grid, header, reader), reader)
+        cells.titles = [grid.name, *(" ".join(row) for number, row in grid.top if number < header[0])]
     unexplained = list(cells.others)
     if layout.explain:
         layout.explain(cells, reader)

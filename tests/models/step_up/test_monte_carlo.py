@@ -1,5 +1,6 @@
 """Every rule and kind of term against paths drawn from the same chain."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -40,10 +41,10 @@ def world():
     return market, plain, alone, together, moments
 
 
-def on_paths(market, n, rule, paths, moments):
+def on_paths(market, n, rule, paths, moments, fix=None):
     """By coupon and path: the steps not fixed today, and whether the issuer is alive to pay."""
-    fix, days = rule_of(market, n, rule), bond_at(market.bonds, n).days
-    table = np.array([[[fix(u, i, j) for j in range(19)] for i in range(19)] for u in range(7)])
+    fix, days = fix or rule_of(market, n, rule), bond_at(market.bonds, n).days
+    table = np.array([[[fix(u, i, j) for j in range(19)] for i in range(19)] for u in (*range(7), -2, -1)])
     every, held = np.arange(PATHS), np.full(PATHS, market.standing.steps[n])
     rated = [paths[(moments <= day).sum(axis=0), :, every].T for day in days]
     steps = np.zeros((len(days), PATHS))
@@ -85,6 +86,26 @@ def test_values_and_step_up_probabilities(world, rule, steps_down, at_once):
     exact = valuation.coupons().step_up_probability[market.bonds.owner == n]
     for coupon in (1, len(exact) // 2, len(exact) - 1):
         assert_within_sampling_error(exact[coupon], steps[coupon, alive[coupon]] > 0)
+
+
+@pytest.mark.parametrize(("rule", "at_once"), list(product(("both", "either"), (False, True))))
+def test_steps_below_the_initial_coupon(world, rule, at_once):
+    market, plain, _, together, moments = world
+    terms = {"rule": RULES.index(rule), "steps_down": True, "at_once": at_once, "trigger": 12, "max_steps": 2}
+    market = changed(changed(market, "provisions", **terms), "standing", steps=-1, mean_steps=0.0)
+    below = replace(market.provisions, min_steps=np.full(2, -2), lower_trigger=np.full(2, 9))
+    market = replace(market, provisions=below)
+    earned = [-2] * 9 + [-1, 0, 0, 1] + [2] * 6  # by notch, from 0
+
+    def fix(held, moodys, sp):
+        fewer, more = sorted((earned[moodys], earned[sp]))
+        return min(max(held, fewer), more) if rule == "both" else more
+
+    valuation, bond = Valuation(market, BASE), bond_at(market.bonds, 0)
+    steps, alive = on_paths(market, 0, rule, together, moments, fix)
+    assert (steps.min(), steps.max()) == pytest.approx((-2, 2))
+    paid = (below.step_pct[0] * bond.accruals * plain.discount[bond.days]) @ (steps * alive)
+    assert_within_sampling_error(valuation.values().theoretical[0], paid)
 
 
 def test_the_regular_value_with_recovery_at_the_moment_of_default(world):

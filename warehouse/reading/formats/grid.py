@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from itertools import islice
 
@@ -11,6 +12,8 @@ from warehouse.reading.reader import ROW
 
 # How far down a sheet the header is looked for.
 TOP_ROWS = 100
+# The day from which a spreadsheet counts its dates, and that of workbooks begun on old Macs.
+SERIAL_ZERO, SERIAL_ZERO_1904 = date(1899, 12, 30), date(1904, 1, 1)
 _CHUNK = 100_000
 
 
@@ -29,6 +32,7 @@ class Grid:
     widths: pl.Series | None = None
     ends_in_mid_line: bool = False
     hidden: bool = False
+    serial_zero: date = SERIAL_ZERO
 
     @cached_property
     def top(self) -> list[tuple[int, list[str]]]:

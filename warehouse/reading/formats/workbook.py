@@ -1,15 +1,18 @@
 """The sheets of xlsx and xls workbooks."""
 
+import re
 import zipfile
 from decimal import Decimal
 
 import polars as pl
 
 from warehouse.reading.formats.cell_styles import Styled, styled_cells
-from warehouse.reading.formats.grid import Grid, number_text, numbered
+from warehouse.reading.formats.grid import SERIAL_ZERO, SERIAL_ZERO_1904, Grid, number_text, numbered
 from warehouse.reading.reader import FileReader, Unreadable, in_source
 
 _BYTES_A_CELL = 32
+# An xls workbook's Date1904 record, when set, and the start of the precision record that follows it.
+_XLS_1904 = re.compile(rb"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00")
 
 
 def workbook_grids(data: bytes, reader: FileReader, archive: zipfile.ZipFile | None) -> list[Grid]:
@@ -17,7 +20,7 @@ def workbook_grids(data: bytes, reader: FileReader, archive: zipfile.ZipFile | N
 
     try:
         book = fastexcel.read_excel(data)
-        grids = []
+        grids, is_1904 = [], _counts_from_1904(data, archive)
         for name in chosen(book.sheet_names, reader):
             styled = styled_cells(archive, name) if archive else Styled()
             megabytes = styled.area * _BYTES_A_CELL / 1e6
@@ -32,9 +35,15 @@ def workbook_grids(data: bytes, reader: FileReader, archive: zipfile.ZipFile | N
                     sheet.to_polars(), numbers, sheet.selected_columns, strict=True
                 )
             ]
-            facts = {"format": "workbook", "sheet": name}
+            facts = {"format": "workbook", "sheet": name} | ({"date system": "1904"} if is_1904 else {})
             grids.append(
-                Grid(numbered(pl.DataFrame(columns)), name, facts, hidden=sheet.visible != "visible")
+                Grid(
+                    numbered(pl.DataFrame(columns)),
+                    name,
+                    facts,
+                    hidden=sheet.visible != "visible",
+                    serial_zero=SERIAL_ZERO_1904 if is_1904 else SERIAL_ZERO,
+                )
             )
     except (fastexcel.FastExcelError, KeyError, SyntaxError) as error:
         cause = str(error).partition("\n")[0]
@@ -42,6 +51,15 @@ def workbook_grids(data: bytes, reader: FileReader, archive: zipfile.ZipFile | N
             f"is not a workbook that can be opened ({cause}); save it again as xlsx, without a password"
         ) from None
     return grids
+
+
+def _counts_from_1904(data: bytes, archive: zipfile.ZipFile | None) -> bool:
+    """The library allows for it in cells formatted as dates, but a date may also be a bare number."""
+    if archive is None:
+        return _XLS_1904.search(data) is not None
+    if "xl/workbook.xml" not in archive.namelist():
+        return False
+    return re.search(rb"""date1904=["'](1|true)""", archive.read("xl/workbook.xml")) is not None
 
 
 def chosen(names: list[str], reader: FileReader) -> list[str]:

@@ -1,6 +1,7 @@
 """The table within a sheet: below its titles and header, above its footer, without empty rows."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import polars as pl
@@ -8,6 +9,7 @@ import polars as pl
 from warehouse.reading.formats.grid import Grid, listed
 from warehouse.reading.layouts.headings import meaning
 from warehouse.reading.reader import ROW, FileReader, Unreadable, in_source
+from warehouse.reading.values.dates import DateStyle, orders_fitting, read_date
 from warehouse.reading.values.numbers import readings, tenor_years
 from warehouse.reading.values.text import mapped, squeezed, tidy
 
@@ -18,7 +20,14 @@ _FOOTER_ROWS = 30
 _NOTE = re.compile(
     r"[#*©`]|\(c\)|(data )?(source|note|disclaimer|copyright)s?\b|end of |\(?\d+ (rows|records)", re.I
 )
-_UNIT = re.compile(r"[(\[]?(in )?(%|pct|percent|bps?|years?|[$€£¥]|usd|eur|gbp|chf|jpy)[)\]]?", re.I)
+_SCALE = r"(k|m|mm|mn|mio|bn|['’]?000s?|(thousand|million|billion)s?)"
+_MONEY = r"([$€£¥]|us\$|usd|eur|gbp|chf|jpy|cad|aud|brl)"
+_UNIT = re.compile(
+    rf"[(\[]?(in )?(%|pct|percent|bps?|years?|{_MONEY}( ?{_SCALE})?|(?!000){_SCALE}( ?{_MONEY})?|x|ratio"
+    r"|date|yyyy(-mm-dd)?|text|per 100|[-–—]+)[)\]]?",
+    re.I,
+)
+_NO_KEY = re.compile(r"|[-–—]+|units?:?", re.I)
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt:?|average:?|count:?", re.I)
 
 
@@ -99,9 +108,20 @@ def _without_units_row(
 ) -> tuple[pl.DataFrame, list[str]]:
     """A row of units below the header is no record. A rate's unit joins its heading."""
     number, units = next(iter(listed(cells.head(1))), (0, [""]))
-    if units[0] or not any(units) or not all(_UNIT.fullmatch(unit) for unit in units if unit):
+    if not (
+        _NO_KEY.fullmatch(units[0]) and any(units[1:]) and all(map(_UNIT.fullmatch, filter(None, units[1:])))
+    ):
         return cells, headings
     reader.left_out[f"of units, row {number}"] += 1
+    scales = {
+        found[0].lower()
+        for unit in units[1:]
+        if (found := re.search(rf"(?i)(?<![-y]){_SCALE}(?![a-z])", unit))
+    }
+    if len(scales) > 1:
+        reader.warn(
+            f"gives amounts in several units, in row {number}, and none was scaled; {in_source('units')}"
+        )
     joined = [f"{heading} {unit}" for heading, unit in zip(headings, units, strict=True)]
     return cells.slice(1), [
         both if (meant := meaning(both, reader.feed)) and meant.unit else heading
@@ -185,6 +205,17 @@ def _named(cells: pl.DataFrame, headings: list[str], last: int, reader: FileRead
     return Body(pl.DataFrame(columns), {})
 
 
+def _comparable(text: str) -> str:
+    """Without case, and with a date in one spelling: a workbook gives its dates with a time of day."""
+    is_number = re.fullmatch(r"\d*[.,]?\d*", tidy(text))
+    has_time = re.search(r"\d:\d\d", text) and not re.search(r"\b0?0:00(:00(\.0+)?)?$|T00:00", tidy(text))
+    if not (is_number or has_time):
+        orders = orders_fitting(text)
+        with suppress(ValueError):
+            text = str(read_date(text, DateStyle(orders[0] if len(orders) == 1 else None)) or text)
+    return tidy(text).lower()
+
+
 def _as_the_source_says(body: Body, reader: FileReader) -> Body:
     source, cells = reader.source, body.cells
     headings = {squeezed(heading): heading for heading in body.headings} | {h: h for h in body.headings}
@@ -195,7 +226,12 @@ def _as_the_source_says(body: Body, reader: FileReader) -> Body:
     for name, values in source.keep.items():
         if not (heading := found(name)):
             raise Unreadable(f"has no column {name!r} to keep rows by; correct keep in its source mapping")
-        wanted = mapped(cells[heading], lambda text: tidy(text).lower()).is_in([v.lower() for v in values])
+        wanted = mapped(cells[heading], _comparable).is_in([*map(_comparable, values)])
+        if cells.height and not wanted.any():
+            seen = ", ".join(map(repr, cells[heading].drop_nulls().unique(maintain_order=True).head(3)))
+            reader.warn(
+                f"has no row to keep: its {heading} has values such as {seen}; check keep in its source"
+            )
         cells = leave_out(cells, ~wanted.fill_null(False), f"with another {heading}", reader)
     renames = {heading: new for old, new in source.rename.items() if (heading := found(old))}
     if absent := [old for old in source.rename if not found(old)]:

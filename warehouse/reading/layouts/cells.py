@@ -24,6 +24,8 @@ class Cells:
 
     ``others`` are the file's remaining columns. ``fixed`` columns were made here, so they have decimal
     points whatever the file has. ``may_lack`` columns are completed later, from other rows or files.
+    ``titles`` are the sheet's name and its lines above the header; ``renamed`` the headings that a source
+    gave other names.
     """
 
     frame: pl.DataFrame
@@ -33,6 +35,8 @@ class Cells:
     fixed: set[str] = field(default_factory=set)
     may_lack: set[str] = field(default_factory=set)
     date_order: DateOrder | None = None
+    titles: list[str] = field(default_factory=list)
+    renamed: list[str] = field(default_factory=list)
     _distinct: dict[str, pl.Series] = field(default_factory=dict)
 
     def distinct(self, name: str) -> pl.Series:
@@ -100,7 +104,9 @@ def by_heading(body: Body, reader: FileReader) -> Cells:
     body = with_values_mapped(body, used, reader)
     others = {heading: body.cells[heading] for heading in body.headings if heading not in used}
     headings = {used[h]: repr(body.renamed.get(h, h)) for h in body.headings if h in used}
-    cells = Cells(body.cells.drop(others).rename(used), headings, others, units)
+    cells = Cells(
+        body.cells.drop(others).rename(used), headings, others, units, renamed=[*body.renamed.values()]
+    )
     _mind_row_numbers(body, used, reader)
     add_constants(cells, reader)
     return cells

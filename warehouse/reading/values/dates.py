@@ -2,10 +2,12 @@
 
 import calendar
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from warehouse.dates import month_end
+from warehouse.reading.formats.grid import SERIAL_ZERO
 from warehouse.reading.reader import in_source
 from warehouse.reading.values.text import is_missing, plain
 from warehouse.settings.reading import DateOrder
@@ -45,7 +47,6 @@ _SPELLINGS = [
     )
 ]
 _SERIAL = re.compile(r"([1-9]\d{4})(?:[.,]\d+)?", re.A)
-_SERIAL_ZERO = date(1899, 12, 30)
 _FIRST_YEAR = 1700
 _NOT_A_DATE = f"is not a date; write it as YYYY-MM-DD, or {in_source('date_format')}"
 
@@ -58,6 +59,7 @@ class DateStyle:
     format: str | None = None
     loose: bool = False
     two_digit_years_from: int | None = None
+    serial_zero: date = SERIAL_ZERO
 
 
 def read_date(text: str, style: DateStyle) -> date | None:
@@ -67,7 +69,7 @@ def read_date(text: str, style: DateStyle) -> date | None:
         return formatted
     text = _bare(text)
     if serial := _SERIAL.fullmatch(text):
-        return _SERIAL_ZERO + timedelta(days=int(serial[1]))
+        return style.serial_zero + timedelta(days=int(serial[1]))
     if ordered := _ORDERED.fullmatch(text):
         # With dashes and a short year, the year may as well come first.
         if style.format or (len(ordered["y"]) == 2 and ordered["s"] == "-"):
@@ -86,6 +88,17 @@ def read_date(text: str, style: DateStyle) -> date | None:
     if "d" not in parts and not style.loose:
         raise ValueError(f"has no day; write it as YYYY-MM-DD, or {in_source('date_format')}")
     return found
+
+
+def year_of(text: str, style: DateStyle) -> int | None:
+    """The year of a cell that is written as a date, in either order; None for a number or anything else."""
+    if re.fullmatch(r"\d{0,7}([.,]\d*)?", plain(text)):
+        return None
+    for order in ORDERS:
+        with suppress(ValueError):
+            if day := read_date(text, replace(style, order=order, loose=True)):
+                return day.year
+    return None
 
 
 def orders_fitting(text: str) -> tuple[DateOrder, ...]:

@@ -3,6 +3,7 @@
 import math
 import re
 from decimal import Decimal
+from unicodedata import normalize
 
 from warehouse.reading.values.text import is_missing, plain
 from warehouse.settings.reading import DecimalMark
@@ -25,6 +26,11 @@ _DIGITS = {
     for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
 }
 _TENOR = re.compile(r"(\d+(?:[.,]\d{1,2})?)[ _-]?(w|wk|week|m|mo|mth|month|y|yr|year)s?\.?", re.A | re.I)
+_FRACTIONAL = re.compile(
+    r"(?P<whole>\d{2,3}|\d(?!'))(?:[-:'](?P<ticks>\d\d)(?P<eighths>[\d+])?)?"
+    r"(?:[ -]+(?P<over>\d{1,3})/(?P<under>2|4|8|16|32|64|128|256))?",
+    re.ASCII,
+)
 _NOT_A_NUMBER = "is not a number; correct it"
 
 
@@ -64,6 +70,23 @@ def read_number(
     if not math.isfinite(value):
         raise ValueError("is too large to be a number; correct it")
     return -value if signs and signs[0][0] != "+" else value
+
+
+def read_fractional_price(text: str) -> Decimal | None:
+    """A price in 32nds (99-16, 99-16+, 99-162, 99'16) or with a fraction (99 1/2); None for other text.
+
+    A plus is half a 32nd, and a third digit counts eighths of one.
+    """
+    spelt = re.sub("[¼½¾⅛⅜⅝⅞]", lambda sign: " " + normalize("NFKC", sign[0]).replace("⁄", "/"), plain(text))
+    if not (price := _FRACTIONAL.fullmatch(spelt)) or not (price["ticks"] or price["over"]):
+        return None
+    part = Decimal(price["over"]) / Decimal(price["under"]) if price["over"] else Decimal(0)
+    eighths = 4 if price["eighths"] == "+" else int(price["eighths"] or 0)
+    if part >= 1 or eighths > 7 or int(price["ticks"] or 0) > 31:
+        raise ValueError("is not a price in 32nds, which run from 00 to 31; correct it")
+    if price["ticks"]:
+        part = (int(price["ticks"]) + Decimal(eighths) / 8 + part) / 32
+    return int(price["whole"]) + part
 
 
 def readings(text: str) -> dict[DecimalMark, float | None]:
