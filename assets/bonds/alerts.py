@@ -17,11 +17,12 @@ def _stale_prices(context: AlertContext) -> str | None:
     # A bond last quoted long ago was called or sold; it is not reported for ever.
     recent = prices.filter(pl.col("date").is_between(days.tail(3 * limit)[0], as_of)).sort("date")
     moved = pl.col("clean_price").ne_missing(pl.col("clean_price").shift())
+    live = context.after.read(BONDS).filter((pl.col("maturity_date") > as_of).fill_null(True))
     stale = (
         recent.group_by("bond_id")
         .agg(pl.col("date").filter(moved).max())
         .filter(pl.col("date") < days[-limit])
-        .join(context.after.read(BONDS).filter(pl.col("maturity_date") <= as_of), on="bond_id", how="anti")
+        .join(live, on="bond_id", how="semi")
     )
     return listed([f"{bond} has had no new price since {day}" for bond, day in stale.sort("bond_id").rows()])
 

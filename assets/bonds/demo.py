@@ -61,6 +61,13 @@ def sample() -> Sample:
     quoted = feeds["bonds"].join(events, on="bond_id", how="anti", maintain_order="left")
     live = quoted.filter(pl.col("maturity_date") > date(2006, 1, 1), pl.col("issue_date") < date(2002, 9, 1))
     priced = live.drop_nulls("original_rating").group_by("original_rating", maintain_order=True).tail(5)
+    # Rates have fallen, and these are priced far above par, which a bond that could be called would not be.
+    is_bullet = (
+        pl.col("bond_id").is_in(priced["bond_id"].implode()) & pl.col("call_protection_years").is_not_null()
+    )
+    feeds["bonds"] = feeds["bonds"].with_columns(
+        pl.when(~is_bullet).then("call_protection_years"), is_callable=pl.when(is_bullet).then(False)
+    )
     return Sample(feeds | {"bond_prices": _prices(rng, market, priced)})
 
 

@@ -19,14 +19,15 @@ def ecb_series(cells: Cells, wanted: str, reader: FileReader) -> bool:
     if (rows := _observations(cells)) is None:
         return False
     reader.facts["layout"] = "ECB yield curve"
+    has_rows = rows.height > 0
     rows = leave_out(
         rows, ~rows["#series"].str.contains(f"^(?:{wanted})$").fill_null(False), "of other series", reader
     )
-    if rows.is_empty():
+    if has_rows and rows.is_empty():
         raise Unreadable(f"is an ECB download without the series that {reader.feed.name} takes ({wanted})")
     if (rows["#issuers"] == _AAA).any():
         rows = leave_out(rows, rows["#issuers"] != _AAA, "of the curve of all issuers", reader)
-    else:
+    elif has_rows:
         reader.warn("is the ECB's curve of all issuers, which holds credit risk; prefer the AAA curve")
     rows = rows.unique(["date", "#series", "#value"], keep="first", maintain_order=True)
     if (again := rows.filter(~pl.struct("date", "#series").is_first_distinct())).height:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from assets.bonds.term_rules import in_step, months_between
+from assets.bonds.term_rules import NEEDS_A_SCHEDULE, in_step, months_between
 from assets.bonds.vocabulary import read_coupon_type
 from assets.ratings.reading.columns import rating_columns
 from warehouse.reading.faults import Faults
@@ -13,6 +13,13 @@ from warehouse.reading.values.text import mapped, squeezed
 
 _PERPETUAL = r"(?i)^\s*(perp\.?|perpetual|perpetuity|undated|irredeemable)\s*$"
 _PLACEHOLDER_YEAR = 2900  # databases give perpetuals a maturity in 2999 or 9999
+# A terminal's maturity type has values such as AT MATURITY, CALL/SINK and PERP/CALL.
+_MATURITY_TYPE = ("mtytyp", "mtytype", "maturitytype")
+_MATURITY_TYPES = {
+    "is_callable": r"(?i)(^|/)\s*call",
+    "is_convertible": r"(?i)(^|/)\s*conv",
+    "is_perpetual": r"(?i)(^|/)\s*perp",
+}
 _NO_COUPONS = r"(?i)^\s*(zero([ _-]?(coupon|cpn))?|z|zc|once|(at[ _-])?maturity)\s*$"
 _NOT_MONTH_END = r"(?i)[\s,(_-]*non?[\s_-]*eom\)?\s*$"
 _MOST_ADJUSTMENT_DAYS = 4  # from a Good Friday to the Tuesday
@@ -21,6 +28,10 @@ _FIXED = pl.col("coupon_type").fill_null("fixed") == "fixed"
 
 def _explain(cells: Cells, reader: FileReader) -> None:
     """Moves what a cell says beside its value to the column for it."""
+    for heading in [heading for heading in cells.others if squeezed(heading) in _MATURITY_TYPE]:
+        words = pl.lit(cells.others.pop(heading))
+        for name, pattern in _MATURITY_TYPES.items():
+            _imply(cells, name, "true", words.str.contains(pattern), repr(heading))
     if "maturity_date" in cells.frame:
         is_word = pl.col("maturity_date").str.contains(_PERPETUAL)
         _imply(cells, "is_perpetual", "true", is_word, "maturity_date")
@@ -62,6 +73,9 @@ def _settle(rows: pl.DataFrame, cells: Cells, faults: Faults, reader: FileReader
         unknown = texts.filter(mapped(texts, read_coupon_type) == "other").to_list()
         if unknown := [text for text in unknown if squeezed(text) != "other"]:
             reader.warn(f"has the coupon types {named(unknown)}, which were read as other and are not priced")
+    rows = rows.with_columns(
+        pl.col("call_price").replace(0, None)
+    )  # as vendors fill it where there is no call
     return _with_odd_last_coupons(_with_coupons(_with_perpetuals(rows), faults, reader), reader)
 
 
@@ -98,7 +112,8 @@ def _with_odd_last_coupons(rows: pl.DataFrame, reader: FileReader) -> pl.DataFra
         in_step(issue, maturity, per_year) | ((per_year == 1) & in_step(first, maturity, 4))
     )
     is_odd = (
-        pl.col("penultimate_coupon_date").is_null()
+        NEEDS_A_SCHEDULE
+        & pl.col("penultimate_coupon_date").is_null()
         & first.is_between(issue, maturity, "none")
         & ~in_step(first, maturity, per_year)
         & (in_step(issue, first, per_year) | ~(adjusted | too_seldom))

@@ -1,12 +1,17 @@
 """Rules that keep a bond's dates and terms from being misread."""
 
+from dataclasses import replace
+
 import polars as pl
 
+from assets.bonds.kinds import unpriceable
 from warehouse.feed import RowRule
 
 _ISSUE, _MATURITY = pl.col("issue_date"), pl.col("maturity_date")
 _FIRST, _PENULTIMATE = pl.col("first_coupon_date"), pl.col("penultimate_coupon_date")
 _PER_YEAR = pl.col("coupons_per_year")
+# A floater's dates are usually moved to business days, and no model reads them.
+NEEDS_A_SCHEDULE = unpriceable(has_known_steps=True).is_null()
 
 
 def months_between(early: pl.Expr, late: pl.Expr) -> pl.Expr:
@@ -55,7 +60,7 @@ TERM_RULES = (
         "is two coupon periods or more before maturity_date; give the last coupon date before maturity, not "
         "the latest one paid, or correct coupons_per_year",
     ),
-    FIRST_COUPON_ON_SCHEDULE,
+    replace(FIRST_COUPON_ON_SCHEDULE, broken=NEEDS_A_SCHEDULE & FIRST_COUPON_ON_SCHEDULE.broken),
     *(
         RowRule(name, pl.col(name) < _ISSUE, "is before issue_date; correct it or leave it empty")
         for name in ("call_date", "par_call_date")

@@ -175,3 +175,7 @@ def test_tenors_in_months_are_not_taken_for_years(read):
     assert curve("Term", "3M", "24M") == [0.25, 2]
     assert curve("Term", 1, 5, 12, 30) == [1, 5, 12, 30]
     assert curve("tenor_years", 6, 12) == [6, 12]
+
+
+def test_an_ecb_download_without_rows_is_an_empty_feed(read):
+    assert read("svensson_curves", lines(ECB[0])).is_empty()
