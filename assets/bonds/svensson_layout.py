@@ -81,7 +81,8 @@ def _federal_reserve(cells: Cells, reader: FileReader) -> None:
 def _as_published(cells: Cells, reader: FileReader) -> None:
     """Betas are in percent however small they are, and a holiday has a row without values."""
     cells.units |= dict.fromkeys(_BETAS, "percent")
-    cells.drop_empty([name for name in _PARAMETERS if name in cells.frame], reader)
+    if given := [name for name in _PARAMETERS if name in cells.frame]:
+        cells.drop_empty(given, reader)
 
 
 def _unstated(cells: pl.Series) -> pl.Series:
