@@ -4,19 +4,18 @@ import hashlib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import polars as pl
 
-from warehouse.feed import Feed
-from warehouse.loading.inbox import WHOLE_FOLDER, feed_files, stamp
+from warehouse.loading.archive import KEPT
+from warehouse.loading.inbox import stamp
 from warehouse.reading.faults import describe
-from warehouse.reading.file import ParsedFile, file_bytes, read_bytes, reader_for, unread
+from warehouse.reading.file import ParsedFile, file_bytes, read_bytes, unread
 from warehouse.reading.reader import FileReader, Unreadable
-from warehouse.settings import Settings
-from warehouse.store import Snapshot
-from warehouse.version import PRODUCT_VERSION
+from warehouse.store.checksums import sha256_of
 
+STILL_WRITTEN = "is still being written; run again when it is complete"
 # Ends the read_with of a file that broke a rule of the whole feed, which other files or feeds may mend.
 _RULED_OUT = "+rules"
 _ATTEMPTS = 3
@@ -30,7 +29,10 @@ def digest(*parts: object) -> str:
 
 @dataclass
 class File:
-    """``before`` is its record in ``loads``. ``parsed`` and ``offence`` are what this load found."""
+    """``before`` is its record in ``loads``. ``parsed`` and ``offence`` are what this load found.
+
+    A new version of a file that accumulates has its bytes in ``data``, to be kept at ``keep_as``.
+    """
 
     path: Path
     reader: FileReader
@@ -40,6 +42,20 @@ class File:
     sha256: str | None = None
     parsed: ParsedFile | None = None
     offence: pl.DataFrame | None = None
+    ends_in_mid_line: bool = False
+    keep_as: Path | None = None
+    data: bytes = b""
+
+    @staticmethod
+    def is_kept(record: Record) -> bool:
+        """Whether a record is of a version in the archive."""
+        return bool(record.get("loaded_sha256")) and (record["read_with"] or "").startswith(KEPT)
+
+    def checksum(self) -> str | None:
+        try:
+            return sha256_of(self.path)
+        except OSError:
+            return None
 
     @property
     def was_ruled_out(self) -> bool:
@@ -68,6 +84,8 @@ class File:
         except Unreadable as error:
             self.sha256, self.parsed = None, unread(self.reader, error)
             return
+        self.ends_in_mid_line = not data.endswith((b"\n", b"\r"))
+        self.data = data if self.keep_as else b""
         with ThreadPoolExecutor(1) as meanwhile:
             hashed = meanwhile.submit(hashlib.sha256, data)
             if unless is None or hashed.result().hexdigest() != unless:
@@ -80,7 +98,7 @@ class File:
             data = file_bytes(self.path, self.reader)
             if stamp(self.path) == self.stamp:
                 return data
-        raise Unreadable("is still being written; run again when it is complete")
+        raise Unreadable(STILL_WRITTEN)
 
     def record(self) -> Record:
         record = {key: self.before.get(key) for key in ("status", "loaded_sha256", "read_with", "message")}
@@ -96,38 +114,3 @@ class File:
             }
         record |= {"status": "loaded", "loaded_sha256": self.sha256, "row_count": parsed.rows.height}
         return record | {"message": "\n".join(parsed.account())}
-
-
-@dataclass(frozen=True)
-class Folder:
-    """A feed's files now, and the names of those that have gone."""
-
-    files: dict[str, File]
-    removed: list[str]
-
-    @classmethod
-    def looked_at(cls, snapshot: Snapshot, feed: Feed, settings: Settings) -> Self:
-        known = snapshot.loads("loaded", "rejected").filter(feed=feed.name)
-        before = {record["file"]: record for record in known.to_dicts()}
-        declared = (feed.columns, feed.key, [(rule.column, rule.reason) for rule in feed.rules])
-        common = settings.reading.model_dump(exclude={"sources", "tolerated_share"})
-        shared = digest(PRODUCT_VERSION, declared, common, settings.reading.tolerated_share.get(feed.name, 0))
-        files = {}
-        for name, path in feed_files(snapshot.root, feed.name).items():
-            reader = reader_for(feed, settings, name)
-            files[name] = File(
-                path, reader, before.get(name, {}), digest(shared, reader.source.model_dump_json())
-            )
-            files[name].look()
-        # A file within a folder that cannot be listed is not known to be gone.
-        unseen = tuple("" if name == WHOLE_FOLDER else f"{name}/" for name in files if not files[name].sha256)
-        return cls(files, [name for name in before if name not in files and not name.startswith(unseen)])
-
-    @property
-    def accepted(self) -> dict[str, pl.DataFrame]:
-        """The rows of the files that were read in this load and not rejected."""
-        return {name: file.accepted.rows for name, file in self.files.items() if file.accepted}
-
-    @property
-    def changed(self) -> bool:
-        return bool(self.removed or self.accepted)

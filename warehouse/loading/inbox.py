@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from warehouse.errors import CreditmillError
 from warehouse.reading.formats import is_ignored
 from warehouse.settings import Settings
 
@@ -17,7 +18,15 @@ def feed_files(root: Path, feed: str) -> dict[str, Path]:
 
     A broken link and a folder that cannot be listed are among them, so that neither passes for absent.
     """
-    folder = root / "inbox" / feed
+    return files_under(root / "inbox" / feed)
+
+
+def require_inbox(root: Path) -> None:
+    if not (root / "inbox").is_dir():  # as on a share that is not mounted
+        raise CreditmillError("the workspace's inbox folder is missing, so nothing was changed; put it back")
+
+
+def files_under(folder: Path) -> dict[str, Path]:
     try:
         folder.lstat()
     except FileNotFoundError:

@@ -7,7 +7,8 @@ import polars as pl
 
 from warehouse.feed import Feed, FeedRule
 from warehouse.loading.combine import Combined, combine, stored_file_rows
-from warehouse.loading.files import Folder, digest
+from warehouse.loading.files import digest
+from warehouse.loading.folder import Folder
 from warehouse.loading.rules import offences, without
 from warehouse.loading.tables import EXTRA_COLUMNS, OVERRIDDEN_VALUES, RULES_APPLIED, held_table, own_rows
 from warehouse.settings import Settings
@@ -17,17 +18,20 @@ from warehouse.table import Table
 
 @dataclass(frozen=True)
 class Rebuild:
+    """A feed that ``is_damaged`` has all its parts published, whether or not they have changed."""
+
     folder: Folder
     snapshot: Snapshot
     tables: Sequence[Table]
     feed: Feed
     settings: Settings
+    is_damaged: bool = False
 
     def run(self) -> tuple[list[Part], list[str]]:
         """The parts to publish, and notes. Files that break a rule are marked in the folder."""
         feed, parts = self.feed, []
         context = self._context()
-        if context != own_rows(self.snapshot, RULES_APPLIED, feed)["context"].first():
+        if self.is_damaged or context != own_rows(self.snapshot, RULES_APPLIED, feed)["context"].first():
             applied = RULES_APPLIED.frame([{"feed": feed.name, "context": context}] if context else [])
             parts.append(Part(RULES_APPLIED, applied, feed.name))
             for file in self.folder.files.values():
@@ -36,7 +40,7 @@ class Rebuild:
         if not (parts or self.folder.changed):
             return [], []
         combined = self._within_the_rules()
-        if not self.folder.changed:
+        if not (self.folder.changed or self.is_damaged):
             return parts, []
         parts += [
             Part(feed, combined.rows),

@@ -7,6 +7,7 @@ import polars as pl
 from warehouse.feed import SOURCE_FILE, SOURCE_ROW, Feed
 from warehouse.reading.file import file_columns
 from warehouse.store import Snapshot
+from warehouse.store.records import FILES
 from warehouse.table import Column, Table
 
 _FEED = Column("feed", "text", "The feed")
@@ -67,7 +68,19 @@ EXTRA_COLUMNS = Table(
 
 
 def own_rows(snapshot: Snapshot, table: Table, feed: Feed) -> pl.DataFrame:
-    return snapshot.read(table).filter(feed=feed.name)
+    """Read from the feed's own partition alone, so that damage to another's is no obstacle."""
+    others = snapshot.files(table).filter(pl.col("partition_key") != feed.name)
+    return snapshot.without(others).read(table)
+
+
+def own_files(snapshot: Snapshot, feed: Feed) -> pl.DataFrame:
+    """The rows of ``data_files`` for all that loading a feed writes."""
+    shared = [table.name for table in (*LOAD_TABLES, RULES_APPLIED, EXTRA_COLUMNS)]
+    whole = [table.name for table in (feed, held_table(feed), feed.superseded) if table]
+    table, partition = pl.col("table_name"), pl.col("partition_key")
+    return snapshot.records(FILES).filter(
+        table.is_in(whole) | (table.is_in(shared) & (partition == feed.name))
+    )
 
 
 @cache

@@ -1,7 +1,7 @@
 """Settings of the workspace itself: its calendar, schedule, storage, compute and alerts."""
 
 import datetime as dt
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -61,11 +61,24 @@ class ScheduleSettings(Section):
         return name
 
 
+class LoadingSettings(Section):
+    """Loads that remove or change rows already stored."""
+
+    init_values: ClassVar = {"hold": "true"}
+
+    max_change_share: float = Field(0.1, ge=0, le=1)
+    """The limit: the share of any one file's stored rows that a load may remove or change."""
+    hold: bool = False
+    """Hold back a load that is past the limit until `creditmill accept`. Otherwise it loads, and warns."""
+
+
 class StorageSettings(Section):
     """What the warehouse keeps."""
 
     retention_days: float = Field(30, ge=0)
     """How long replaced files are kept, for open readers and for `sql --at`."""
+    dagster_history_days: float | None = Field(None, ge=0)
+    """Delete Dagster's runs after so long, but those with a partition's latest materialisation."""
 
 
 class ComputeSettings(Section):
@@ -84,8 +97,10 @@ class AlertSettings(Section):
     """Warn when a feed or a result gains or loses more than this share of its rows."""
     jumps: dict[str, float] = Field(default={})
     """Warn when a `"table.column"` moves by more than this between partitions. Adds to the defaults."""
-    webhook_url: str | None = Field(None, pattern=r"^https?://")
-    """Where to POST a JSON notice when a run fails."""
+    webhook_url: str | None = Field(None, pattern=r"^(https?://|\$\{\w+\})")
+    """Where to POST a JSON notice when a run fails. "${NAME}" reads it from that environment variable."""
+    webhook_format: Literal["json", "slack", "teams", "google_chat"] | None = None
+    """The notice's form: json, slack, teams or google_chat. Unset, the address decides."""
 
     @field_validator("max_age_days", "jumps")
     @classmethod

@@ -48,6 +48,8 @@ class Source(Section):
     """Columns of the feed, each with the unit that the file gives it in, or a number to multiply it by."""
     states: tuple[str, ...] = ()
     """The states of a grid's columns, in order, where the file does not name them."""
+    accumulate: bool = False
+    """The file is overwritten with new rows each time: keep every version, and load them all."""
 
     @field_validator("encoding")
     @classmethod

@@ -8,6 +8,7 @@ from warehouse.settings.operations import (
     AlertSettings,
     CalendarSettings,
     ComputeSettings,
+    LoadingSettings,
     ScheduleSettings,
     StorageSettings,
     WorkspaceSettings,
@@ -24,6 +25,7 @@ class Settings(Section):
     workspace: WorkspaceSettings = WorkspaceSettings()
     calendar: CalendarSettings = CalendarSettings()
     reading: ReadingSettings = ReadingSettings()
+    loading: LoadingSettings = LoadingSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     storage: StorageSettings = StorageSettings()
     compute: ComputeSettings = ComputeSettings()

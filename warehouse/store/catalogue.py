@@ -11,7 +11,9 @@ import polars as pl
 
 from warehouse.errors import CreditmillError
 from warehouse.store import views
+from warehouse.store.checksums import REMEDY, Damaged, damaged
 from warehouse.store.connection import Connection, identifier, literal
+from warehouse.store.entries import with_checksums
 from warehouse.store.records import FILES, LIFETIME, RECORDS
 from warehouse.table import Table
 
@@ -32,12 +34,25 @@ def create(connection: Connection, now: datetime) -> None:
         connection.execute(f"CREATE TABLE history.{table.name} ({columns})")
 
 
+def upgrade(connection: Connection, root: Path) -> None:
+    """Add the nullable columns declared since the catalogue was made, and a checksum to each file without."""
+    for table in RECORDS:
+        present = connection.sql(f"FROM history.{table.name}").columns
+        for column in (column for column in table.columns if column.name not in present):
+            connection.execute(
+                f"ALTER TABLE history.{table.name} ADD COLUMN {identifier(column.name)} {column.sql_type}"
+            )
+    unsummed = pl.DataFrame(connection.sql(f"{every_file()} AND sha256 IS NULL"))
+    sound = unsummed.join(damaged(root, unsummed), on="path", how="anti")
+    annotate(connection, with_checksums(root, sound), "sha256")
+
+
 def info(connection: Connection, path: Path) -> dict[str, Any]:
     """The one row of ``warehouse_info``. A format that this release does not know is refused."""
     try:
         row = pl.DataFrame(connection.sql("FROM warehouse_info")).row(0, named=True)
     except duckdb.CatalogException:
-        raise CreditmillError(f"{path} is not a creditmill warehouse; move it away and run again") from None
+        raise Damaged(f"{path} is not a creditmill warehouse; {REMEDY}") from None
     if row["format_version"] > FORMAT_VERSION:
         raise CreditmillError(
             f"{path} has format version {row['format_version']}, and this creditmill reads up to "
@@ -54,10 +69,29 @@ def current(table: Table, at: datetime | None = None, source: str = "history") -
     return f"SELECT * EXCLUDE (replaced_at) FROM {source}.{table.name} WHERE {live}"
 
 
-def upsert(connection: Connection, table: Table, rows: pl.DataFrame, now: datetime) -> None:
+def every_file() -> str:
+    """The query for the files that are kept, live or replaced."""
+    return f"FROM history.{FILES.name} WHERE path IS NOT NULL"
+
+
+def annotate(connection: Connection, files: pl.DataFrame, column: str) -> None:
+    """Set one column of some files' records. It describes the file, so no new version is made."""
+    if files.height:
+        _stage(connection, files.select("path", column))
+        connection.execute(
+            f"UPDATE history.{FILES.name} old SET {column} = staged.{column} FROM staged"
+            " WHERE old.path = staged.path"
+        )
+
+
+def _stage(connection: Connection, rows: pl.DataFrame) -> None:
     connection.register("incoming", _Stream(rows))
     connection.execute("CREATE OR REPLACE TEMP TABLE staged AS FROM incoming")
     connection.unregister("incoming")
+
+
+def upsert(connection: Connection, table: Table, rows: pl.DataFrame, now: datetime) -> None:
+    _stage(connection, rows)
     same_key = " AND ".join(f"old.{name} = staged.{name}" for name in table.key)
     connection.execute(
         f"UPDATE history.{table.name} old SET replaced_at = ? FROM staged"
@@ -94,11 +128,15 @@ def link_all(
     view_settings: Mapping[str, object],
     at: datetime | None = None,
     source: str = "history",
+    files: pl.DataFrame | None = None,
 ) -> None:
+    """Make every view. The tables' views are over ``files``, by default those that are live."""
     for table in RECORDS:
         query = current(table, at, source)
         views.create_view(connection, table.name, query, table.description, [*table.columns, LIFETIME[0]])
-    link_tables(connection, root, tables, pl.DataFrame(connection.sql(current(FILES, at, source))), simulated)
+    if files is None:
+        files = pl.DataFrame(connection.sql(current(FILES, at, source)))
+    link_tables(connection, root, tables, files, simulated)
     views.create_analyst_views(connection, views.SIMULATED_LABEL * simulated, view_settings)
 
 

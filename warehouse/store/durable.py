@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
@@ -41,3 +41,25 @@ def replacing(target: Path) -> Iterator[Path]:
         yield draft
         sync(draft)
         draft.replace(target)
+
+
+def install(draft: Path, database: Path) -> None:
+    """Put a closed DuckDB file in another's place, read-only."""
+    sync(draft)
+    draft.chmod(0o444)
+    # A log left by someone who opened the file for writing would be replayed into the new one.
+    log_of(database).unlink(missing_ok=True)
+    draft.replace(database)
+    # Readers may have the new file already, so a failure here must not pass for "nothing was published".
+    with suppress(OSError):
+        sync(database.parent)
+
+
+def log_of(database: Path) -> Path:
+    return database.with_name(database.name + ".wal")
+
+
+def remove_database(database: Path) -> None:
+    for path in database.parent.glob(database.name + "*"):
+        if path.is_file():
+            path.unlink()

@@ -24,6 +24,8 @@ FILES = Table(
         Column("row_count", "integer", "Rows in the file"),
         Column("column_names", "text", "The file's columns, as a JSON list"),
         AS_OF.but(nullable=True),
+        Column("sha256", "text", "The checksum of the file", nullable=True),
+        Column("damage", "text", "What a run or a repair found wrong with the file", nullable=True),
     ),
     key=("table_name", "partition_key"),
 )
@@ -62,24 +64,29 @@ LOADS = Table(
         Column("message", "text", "How it was read, or why it was rejected", nullable=True),
         RUN_ID,
         _VERSION,
+        Column("rows_removed", "integer", "Its stored rows that this load removed", nullable=True),
+        Column(
+            "rows_changed", "integer", "Its stored rows in which this load changed a value", nullable=True
+        ),
     ),
     key=("feed", "file"),
 )
 
 RUNS = Table(
     "runs",
-    "Each nightly run, backfill and refresh. One that was killed stays 'started' until the next run.",
+    "Each run, however it was started. A killed one is 'started' until the next run or the UI sees it.",
     (
         RUN_ID.but(description="The id of the whole run, a tag on its Dagster runs"),
-        Column("command", "text", "What started it: run, backfill, refresh, schedule or sensor"),
-        Column("first_day", "date", "The first day asked for"),
-        Column("last_day", "date", "The last day asked for"),
+        Column("command", "text", "What started it: run, backfill, refresh, schedule, sensor or ui"),
+        Column("first_day", "date", "The first day asked for, if any", nullable=True),
+        Column("last_day", "date", "The last day asked for, if any", nullable=True),
         Column("families", "text", "The families asked for; null for all", nullable=True),
         Column("started_at", "timestamp", "When it started", unit="UTC"),
         Column("finished_at", "timestamp", "When it ended", unit="UTC", nullable=True),
         Column("status", "text", "How it ended", choices=("started", "succeeded", "failed")),
         Column("message", "text", "What failed or was skipped, a line each", nullable=True),
         _VERSION,
+        Column("backfill_id", "text", "The backfill in Dagster that launched it", nullable=True),
     ),
     key=("run_id",),
 )

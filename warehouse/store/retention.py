@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import polars as pl
+from filelock import Timeout
 
 from warehouse.dates import utc_now
 from warehouse.store import catalogue
@@ -11,6 +12,7 @@ from warehouse.store.connection import Connection
 from warehouse.store.records import FILES, RECORDS
 from warehouse.store.store import Store
 
+COLLECTING = "collecting"
 # A file that no record lists may belong to a publish that is still under way.
 _ORPHAN_AGE = timedelta(days=1)
 _BETWEEN_SWEEPS = timedelta(days=7)
@@ -19,6 +21,14 @@ _DATA_FILES = "data/*/*/" + "[0-9a-f]" * 32 + ".parquet"
 
 def collect(store: Store, retention_days: float) -> int:
     """Forget old records, then delete their files and those of killed runs. Returns the files deleted."""
+    try:
+        with store.lock(COLLECTING).acquire(timeout=0):
+            return _collect(store, retention_days)
+    except Timeout:  # a backup is reading them, or another run is collecting
+        return 0
+
+
+def _collect(store: Store, retention_days: float) -> int:
     cutoff = utc_now() - timedelta(days=retention_days)
     with store.connect() as connection:
         created_at = catalogue.info(connection, store.path)["created_at"]

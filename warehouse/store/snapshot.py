@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from warehouse.errors import CreditmillError
+from warehouse.store.checksums import REMEDY, Damaged, damaged, describe
 from warehouse.store.records import FILES, LOADS
 from warehouse.table import Table
 
@@ -40,17 +40,19 @@ class Snapshot:
         files = self.files(table)
         if days is not None:
             files = files.filter(pl.col("as_of").is_in(list(days)))
+        if (found := damaged(self.root, files)).height:
+            raise Damaged(f"{describe(found.row(0, named=True))}; {REMEDY}")
         wanted = pl.all() if columns is None else pl.selectors.by_name(columns, require_all=False)
-        try:
-            frames = [
-                pl.scan_parquet(self.root / path, glob=False, hive_partitioning=False)
-                .select(wanted)
-                .collect()
-                for path in files["path"].drop_nulls()
-            ]
-        except FileNotFoundError as error:
-            raise CreditmillError(f"a data file of {table.name} is gone; restore it: {error}") from None
+        frames = [
+            pl.scan_parquet(self.root / path, glob=False, hive_partitioning=False).select(wanted).collect()
+            for path in files["path"].drop_nulls()
+        ]
         return pl.concat([table.empty().select(wanted), *frames], how="diagonal")
+
+    def without(self, files: pl.DataFrame) -> "Snapshot":
+        """This state as if some rows of ``data_files`` had never been published."""
+        left = self.records(FILES).join(files, on=FILES.key, how="anti")
+        return Snapshot(self.root, {**self._records, FILES.name: left})
 
     def loads(self, *statuses: str) -> pl.DataFrame:
         return self.records(LOADS).filter(pl.col("status").is_in(statuses)).sort("feed", "file")

@@ -1,14 +1,12 @@
 """Atomic publishing: write new files, then swap in an edited copy of the catalogue."""
 
-import json
 import os
 import shutil
-import uuid
-from collections.abc import Iterator, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from pathlib import Path
 
 import duckdb
@@ -18,8 +16,10 @@ from filelock import FileLock
 from warehouse.contract import ContractError, validated
 from warehouse.dates import utc_now
 from warehouse.errors import CreditmillError
-from warehouse.store import catalogue, durable
+from warehouse.store import catalogue, durable, spare
+from warehouse.store.checksums import REMEDY, Damaged, damaged
 from warehouse.store.connection import Connection, attached
+from warehouse.store.entries import Part, file_entry, not_outdated, with_checksums
 from warehouse.store.records import FILES, RECORDS
 from warehouse.store.snapshot import Snapshot
 from warehouse.table import Table
@@ -28,13 +28,12 @@ _HEADER_BYTES = 3 * 4096  # DuckDB counts its checkpoints here, which tells apar
 _last_read: tuple[object, tuple[str, Snapshot]] | None = None
 
 
-@dataclass(frozen=True)
-class Part:
-    """The new rows of one partition. ``partition`` is an as-of date, a feed's name, or None."""
+class Unwritable(CreditmillError):
+    """The disk is full or read-only, or the user may not write there."""
 
-    table: Table
-    rows: pl.DataFrame
-    partition: date | str | None = None
+
+class _UnreadableFile(Exception):
+    """A view could not be made, most likely over a damaged file."""
 
 
 class Store:
@@ -54,19 +53,29 @@ class Store:
         self.view_settings = view_settings or {}
         self.path = self.root / "warehouse.duckdb"
         self._signature = catalogue.link_signature(self.root, self.tables, simulated, self.view_settings)
+        self._private: tempfile.TemporaryDirectory[str] | None = None
 
     def open(self) -> None:
-        """Create the catalogue, or relink its views if the workspace has moved or the release is new."""
+        """Create the catalogue, or relink its views if the workspace has moved or the release is new.
+
+        Where nothing can be written, a private copy of the catalogue is relinked and read instead.
+        """
         if "?" in str(self.root):
             raise CreditmillError(f"DuckDB cannot write under {self.root}; rename the folder without the '?'")
         if not self.path.exists() or self._state()[0] != self._signature:
-            self.publish()
+            try:
+                self.publish()
+            except Unwritable:
+                if not self.path.exists():
+                    raise
+                self._relink_privately()
 
     def connect(self) -> Connection:
         """A read-only connection to the warehouse as it is now."""
         try:
-            return attached(self.path)
+            return attached(self._read_from)
         except duckdb.Error as error:
+            self._refuse_damaged_catalogue()
             raise CreditmillError(f"cannot open {self.path}: {error}") from None
 
     def lock(self, name: str) -> FileLock:
@@ -76,18 +85,35 @@ class Store:
     def snapshot(self) -> Snapshot:
         return self._state()[1]
 
+    def keep(self, data: bytes, target: Path) -> None:
+        """Write a file that stands beside the tables, whole or not at all."""
+        with self._writing(), durable.replacing(target) as draft:
+            draft.write_bytes(data)
+
+    @property
+    def _read_from(self) -> Path:
+        return Path(self._private.name, self.path.name) if self._private else self.path
+
     def _state(self) -> tuple[str, Snapshot]:
         """What the views were linked for, and the records; read again only when the file is another."""
         global _last_read
-        with self.path.open("rb") as file:
-            stat = os.fstat(file.fileno())
-            identity = (self.path, stat.st_ino, stat.st_mtime_ns, file.read(_HEADER_BYTES))
-        if (known := _last_read) is None or known[0] != identity:
-            with self.connect() as connection:
-                linked_as = catalogue.info(connection, self.path)["linked_as"]
-                records = {t.name: pl.DataFrame(connection.sql(catalogue.current(t))) for t in RECORDS}
-            known = _last_read = (identity, (linked_as, Snapshot(self.root, records)))
+        try:
+            with self._read_from.open("rb") as file:
+                stat = os.fstat(file.fileno())
+                identity = (self._read_from, stat.st_ino, stat.st_ctime_ns, file.read(_HEADER_BYTES))
+            if (known := _last_read) is None or known[0] != identity:
+                with self.connect() as connection:
+                    linked_as = catalogue.info(connection, self.path)["linked_as"]
+                    records = {t.name: pl.DataFrame(connection.sql(catalogue.current(t))) for t in RECORDS}
+                known = _last_read = (identity, (linked_as, Snapshot(self.root, records)))
+        except Exception:
+            self._refuse_damaged_catalogue()
+            raise
         return known[1]
+
+    def _refuse_damaged_catalogue(self) -> None:
+        if fault := spare.unusable(self.path):
+            raise Damaged(f"{self.path} {fault}; {REMEDY}") from None
 
     def publish(
         self, parts: Sequence[Part] = (), records: Mapping[Table, pl.DataFrame] | None = None
@@ -107,102 +133,112 @@ class Store:
                 _validate(parts)
                 for write in writes:
                     write.result()
-            with self.editing() as (connection, now):
+                files = with_checksums(self.root, files)
+
+            def edit(connection: Connection, now: datetime) -> None:
                 live = pl.DataFrame(connection.sql(catalogue.current(FILES)))
-                for table, rows in {FILES: _not_outdated(files, live), **(records or {})}.items():
+                for table, rows in {FILES: not_outdated(files, live), **(records or {})}.items():
                     if rows.height:
                         catalogue.upsert(connection, table, table.conform(rows), now)
-                touched = {part.table.name for part in parts}
-                self._relink(connection, [table for table in self.tables if table.name in touched])
+
+            self._commit(self.editing, edit, {part.table.name for part in parts})
         except (CreditmillError, ContractError):
             for _, target in written:
-                target.unlink(missing_ok=True)
+                if target.exists():
+                    target.unlink()
             raise
+
+    def mark(self, files: pl.DataFrame) -> None:
+        """Record the ``damage`` of some stored files, or with a null that it is mended."""
+        self._commit(
+            self.editing,
+            lambda connection, _: catalogue.annotate(connection, files, "damage"),
+            set(files["table_name"]),
+        )
+
+    def _commit(self, editing: Callable, edit: Callable[..., None], touched: set[str]) -> None:
+        """Edit, and relink the touched tables. If a damaged file is in the way, mark it and go round it."""
+        try:
+            with editing() as (connection, now):
+                edit(connection, now)
+                self._relink(connection, touched)
+        except _UnreadableFile:
+            with editing() as (connection, now):
+                edit(connection, now)
+                found = damaged(self.root, pl.DataFrame(connection.sql(catalogue.current(FILES))))
+                catalogue.annotate(connection, found, "damage")
+                self._link(connection, touched | set(found["table_name"]))
 
     @contextmanager
     def editing(self) -> Iterator[tuple[Connection, datetime]]:
         """Edit a private copy of the catalogue under the lock, then rename it into place."""
         draft = self.root / ".warehouse-draft.duckdb"
         with self._writing(), self.lock("catalogue"):
-            _remove_database(draft)
+            self._refuse_damaged_catalogue()
+            is_new = not self.path.exists()
             try:
-                exists = self.path.exists()
-                if exists:
-                    shutil.copyfile(self.path, draft)
-                with attached(draft, writable=True) as connection:
-                    now = utc_now()
-                    connection.begin()
-                    if not exists:
-                        catalogue.create(connection, now)
-                    catalogue.info(connection, self.path)
-                    yield connection, now
-                    connection.commit()
-                    # Closing would checkpoint too, but would hide a failure to write.
-                    connection.execute("CHECKPOINT warehouse")
-                durable.sync(draft)
-                draft.chmod(0o444)
-                # A log left by someone who opened the file for writing would be replayed into the new one.
-                _log_of(self.path).unlink(missing_ok=True)
-                draft.replace(self.path)
+                with self.editing_copy(draft) as opened:
+                    yield opened
+                # An empty catalogue has nothing to lose, and a spare alone would pass for a loss.
+                copy = None if is_new else spare.write(draft)
+                durable.install(draft, self.path)
             finally:
-                _remove_database(draft)
-        durable.sync(self.root)
+                durable.remove_database(draft)
+            self._private = None
+            if copy:
+                spare.remove_all_but(copy)
+
+    @contextmanager
+    def editing_copy(self, draft: Path) -> Iterator[tuple[Connection, datetime]]:
+        """Edit a copy of the catalogue, or a new one, and leave it closed at ``draft``."""
+        durable.remove_database(draft)
+        if exists := self.path.exists():
+            shutil.copyfile(self.path, draft)
+        with attached(draft, writable=True) as connection:
+            now = utc_now()
+            if not exists:
+                catalogue.create(connection, now)
+            if catalogue.info(connection, self.path)["linked_as"] != self._signature:
+                catalogue.upgrade(connection, self.root)
+            connection.begin()
+            yield connection, now
+            connection.commit()
+            # Closing would checkpoint too, but would hide a failure to write.
+            connection.execute("CHECKPOINT warehouse")
+
+    def _relink_privately(self) -> None:
+        private = tempfile.TemporaryDirectory(prefix="creditmill-")
+        with self._writing():
+            self._commit(
+                lambda: self.editing_copy(Path(private.name, self.path.name)), lambda *_: None, set()
+            )
+        self._private = private
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
         try:
             yield
         except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
-            raise CreditmillError(
-                f"could not write to {self.root}, so nothing was published: {error}"
-            ) from None
+            raise Unwritable(f"could not write to {self.root}, so nothing was published: {error}") from None
 
-    def _relink(self, connection: Connection, touched: Sequence[Table]) -> None:
-        moved = catalogue.info(connection, self.path)["linked_as"] != self._signature
-        if moved:
+    def _relink(self, connection: Connection, touched: set[str]) -> None:
+        try:
+            self._link(connection, touched)
+        except (duckdb.Error, UnicodeError) as error:
+            raise _UnreadableFile from error
+
+    def _link(self, connection: Connection, touched: set[str]) -> None:
+        if catalogue.info(connection, self.path)["linked_as"] != self._signature:
             catalogue.link_all(connection, self.root, self.tables, self.simulated, self.view_settings)
             connection.execute(
                 "UPDATE warehouse_info SET linked_as = ?, simulated = ?", [self._signature, self.simulated]
             )
-        elif touched:
+        elif tables := [table for table in self.tables if table.name in touched]:
             live = pl.DataFrame(connection.sql(catalogue.current(FILES)))
-            catalogue.link_tables(connection, self.root, touched, live, self.simulated)
-
-
-def file_entry(part: Part) -> Mapping[str, object]:
-    """The part's row in the list of files, with a path that no other file has."""
-    as_of = part.partition if isinstance(part.partition, date) else None
-    whole = part.table.partitioning in ("none", "latest")
-    key = "all" if whole else str(part.partition)
-    folder = f"as_of={key}" if as_of and not whole else key
-    return {
-        "table_name": part.table.name,
-        "partition_key": key,
-        "path": f"data/{part.table.name}/{folder}/{uuid.uuid4().hex}.parquet" if part.rows.height else None,
-        "row_count": part.rows.height,
-        "column_names": json.dumps(part.rows.columns),
-        "as_of": as_of,
-    }
+            catalogue.link_tables(connection, self.root, tables, live, self.simulated)
 
 
 def _validate(parts: Sequence[Part]) -> None:
     """Each table's partitions are checked in one pass."""
     for table in dict.fromkeys(part.table for part in parts):
         validated(table, pl.concat([part.rows for part in parts if part.table is table], how="diagonal"))
-
-
-def _not_outdated(files: pl.DataFrame, live: pl.DataFrame) -> pl.DataFrame:
-    """Of a table that keeps only its latest as-of date, drop a file older than the live one."""
-    published = live.select(*FILES.key, live_as_of="as_of")
-    newest = files.sort("as_of").unique(FILES.key, keep="last").join(published, on=FILES.key, how="left")
-    return newest.filter((pl.col("as_of") >= pl.col("live_as_of")).fill_null(True)).drop("live_as_of")
-
-
-def _log_of(database: Path) -> Path:
-    return database.with_name(database.name + ".wal")
-
-
-def _remove_database(database: Path) -> None:
-    for path in database.parent.glob(database.name + "*"):
-        if path.is_file():
-            path.unlink()

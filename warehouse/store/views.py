@@ -4,7 +4,7 @@ import glob
 import graphlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, reduce
 from pathlib import Path
@@ -12,12 +12,14 @@ from pathlib import Path
 import polars as pl
 
 from warehouse.settings import Settings
+from warehouse.store.checksums import REMEDY, describe
 from warehouse.store.connection import Connection, identifier, literal
 from warehouse.table import Column, Table
 
 SQL_FOLDER = Path(__file__).resolve().parents[2] / "sql"
 SIMULATED_LABEL = "SIMULATED DATA. "
 _SETTING = re.compile(r"\bsetting\('([\w.]+)'\)")
+_MOST_LOST_DATES = 50
 
 
 @dataclass(frozen=True)
@@ -60,23 +62,29 @@ def settings_in_views(settings: Settings) -> dict[str, object]:
 def create_table_view(
     connection: Connection, root: Path, table: Table, files: pl.DataFrame, label: str
 ) -> None:
-    """A view over exactly ``files``. Files written before a column was declared give it as null."""
+    """A view over exactly ``files``. Files written before a column was declared give it as null.
+
+    A query that needs a file marked as damaged fails, and says so.
+    """
     files = files.filter(pl.col("path").is_not_null()).sort("partition_key")
-    groups = [
-        (json.loads(names), group["path"])
-        for (names,), group in files.group_by("column_names", maintain_order=True)
-    ]
-    extras = dict.fromkeys(name for names, _ in groups for name in names if name not in table.names)
-    columns = [*table.columns, *(Column(name, "number", table.extra) for name in extras)]
-    # With as_of in the path, a query for one day opens one file.
-    dated = table.partitioning in ("day", "month")
-    options = (
-        "hive_partitioning = true, hive_types = {'as_of': DATE}" if dated else "hive_partitioning = false"
+    stored = (
+        name for names in files["column_names"].unique(maintain_order=True) for name in json.loads(names)
     )
+    extras = dict.fromkeys(name for name in stored if name not in table.names)
+    columns = [*table.columns, *(Column(name, "number", table.extra) for name in extras)]
+    # With as_of in the path, a query for one day opens one file. But DuckDB takes every name=value
+    # in a path for a column, so the folders above the workspace must have none.
+    by_path = table.partitioning in ("day", "month") and "=" not in str(root)
+    options = (
+        "hive_partitioning = true, hive_types = {'as_of': DATE}" if by_path else "hive_partitioning = false"
+    )
+    sound = files.filter(pl.col("damage").is_null())
     selects = [
-        f"SELECT {_select_list(columns, names)} FROM read_parquet({_path_list(root, paths)}, {options})"
-        for names, paths in groups
+        f"SELECT {_select_list(columns, json.loads(names))}"
+        f" FROM read_parquet({_path_list(root, group['path'])}, {options})"
+        for (names,), group in sound.group_by("column_names", maintain_order=True)
     ]
+    selects += _failing_selects(columns, files.drop_nulls("damage"))
     query = " UNION ALL ".join(selects) or f"SELECT {_select_list(columns, [])} WHERE false"
     create_view(connection, table.name, query, label + table.description, columns)
 
@@ -94,6 +102,18 @@ def create_view(connection: Connection, name: str, query: str, comment: str, col
     comments = [f"COMMENT ON VIEW {view} IS {literal(comment)}"]
     comments += [f"COMMENT ON COLUMN {view}.{identifier(c.name)} IS {literal(c.comment)}" for c in columns]
     connection.execute(f"CREATE OR REPLACE VIEW {view} AS {query}\n; {'; '.join(comments)}")
+
+
+def _failing_selects(columns: list[Column], lost: pl.DataFrame) -> Iterator[str]:
+    """Each fails unless the query leaves out its date. Very many fail as one, whatever the date."""
+    few = lost.height <= _MOST_LOST_DATES
+    for entry in lost.head(lost.height if few else 1).to_dicts():
+        error = f"error({literal(f'{describe(entry)}; {REMEDY}')})"
+        cells = {column.name: f"{error}::{column.sql_type}" for column in columns}
+        if few and entry["as_of"]:
+            cells["as_of"] = f"DATE {literal(entry['as_of'])}"
+        listed = ", ".join(f"{cell} AS {identifier(name)}" for name, cell in cells.items())
+        yield f"SELECT {listed} WHERE {error}"
 
 
 def _path_list(root: Path, paths: pl.Series) -> str:

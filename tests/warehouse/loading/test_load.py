@@ -12,20 +12,14 @@ from assets.core.settings import parse_settings
 from assets.core.workspace import open_workspace
 from tests.support import Mill
 from tests.warehouse.reading.samples import FEEDS, SAMPLES
-from warehouse.loading import files, load_feed
+from warehouse.loading import files, folder, load_feed
 from warehouse.loading.inbox import feed_files, inbox_warnings
-from warehouse.store import views
 
 SERIES = "series,date,value\n"
 PRICES = "bond_id,date,clean_price\n"
 BONDS = "bond_id,issuer_id,currency,issue_date,maturity_date,coupon_pct\n"
 
-
-@pytest.fixture(autouse=True)
-def without_results(monkeypatch):
-    """Making the views of the results is most of the cost of a new workspace."""
-    monkeypatch.setattr(registry, "results", tuple)
-    monkeypatch.setattr(views, "analyst_views", tuple)
+pytestmark = pytest.mark.usefixtures("without_results")
 
 
 def bond(name):
@@ -94,7 +88,7 @@ def test_a_source_mapping_rereads_its_files_and_a_release_rereads_all(mill, monk
     load(mill)
     mill.configure('[[reading.sources]]\npattern = "A.*"\nunits = { value = 1000 }\n')
     assert (load(mill).files_read, values(mill)) == (1, {"x": 1000, "y": 2})
-    monkeypatch.setattr(files, "PRODUCT_VERSION", "99")
+    monkeypatch.setattr(folder, "PRODUCT_VERSION", "99")
     assert load(mill).files_read == 2
 
 
@@ -272,11 +266,11 @@ def test_a_broken_link_is_reported_and_is_no_removal(mill, tmp_path, linked):
 
 
 def test_a_folder_that_cannot_be_listed_is_reported(mill, monkeypatch):
-    folder, scandir = series(mill, "old/a.csv", x=1).parent, os.scandir
+    unlisted, scandir = series(mill, "old/a.csv", x=1).parent, os.scandir
     load(mill)
 
     def refusing(path):
-        if path == folder:
+        if path == unlisted:
             raise PermissionError
         return scandir(path)
 
