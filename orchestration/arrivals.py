@@ -1,30 +1,28 @@
 """Whether the inbox has changed, and whether a file in it is still being copied."""
 
 import hashlib
-import time
-from contextlib import suppress
 from dataclasses import dataclass
 
 from assets.core import registry
 from assets.core.workspace import Workspace
 from warehouse.loading.inbox import feed_files, stamp
+from warehouse.loading.writers import age, open_for_writing
 
 
 @dataclass(frozen=True)
 class InboxState:
-    """``unsettled`` names a file that changed less than ``schedule.settle_seconds`` ago."""
+    """``unsettled`` names a file that is open for writing, or changed within ``schedule.settle_seconds``."""
 
     signature: str
     unsettled: str | None
 
 
 def inbox_state(workspace: Workspace) -> InboxState:
-    digest, unsettled = hashlib.sha256(), None
+    signature, files = hashlib.sha256(), {}
     for feed in registry.feeds():
         for name, path in feed_files(workspace.root, feed.name).items():
-            with suppress(OSError):  # the load reports a file that cannot be read
-                digest.update(repr((feed.name, name, stamp(path))).encode())
-                # A copy may set the modification time back, but not the change time.
-                if abs(time.time() - path.stat().st_ctime) < workspace.settings.schedule.settle_seconds:
-                    unsettled = f"{feed.name}/{name}"
-    return InboxState(digest.hexdigest(), unsettled)
+            signature.update(repr((feed.name, name, stamp(path))).encode())
+            files[path] = f"{feed.name}/{name}"
+    settle = workspace.settings.schedule.settle_seconds
+    unsettled = [path for path in files if age(path) < settle] or [*open_for_writing(files, settle)]
+    return InboxState(signature.hexdigest(), files[unsettled[-1]] if unsettled else None)

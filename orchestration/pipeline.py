@@ -1,28 +1,36 @@
 """A whole run, as the command line and the schedule make it: feeds, monthly and daily models, report."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import date
 from typing import Any
 
 import dagster as dg
+import polars as pl
 
 from assets.core import registry
-from assets.core.dagster_assets import CONTRACT
+from assets.core.alerts import listed
 from assets.core.data_versions import confirm_current_partitions
 from assets.core.health import SKIPPED, is_current, spans, stale_partitions
 from assets.core.partitions import partition_key, partitions
 from assets.core.progress import say
+from assets.core.repair import mend_results, settle_damage
 from assets.core.step import Step
+from assets.core.stopping import stop_if_requested, stop_requested
 from assets.core.workspace import Workspace
 from assets.report.dagster_asset import REPORT_ASSET
 from orchestration.event_log import quick_event_log
+from orchestration.history import collect_history
 from orchestration.jobs import DAILY_JOB, FEEDS_JOB, MONTHLY_JOB, REPORT_JOB, asset_definitions
-from orchestration.journal import RUN_TAG, Journal
+from orchestration.journal import RUN_TAG, Journal, Stopped, is_interruption
 from warehouse.dates import days_between, latest_month_end, month_ends_between
-from warehouse.errors import CreditmillError, UsageError
+from warehouse.errors import UsageError
 from warehouse.loading.inbox import feed_files, inbox_warnings
 from warehouse.settings import Settings
+from warehouse.settings.pulls import PullSettings
+from warehouse.store.checksums import REMEDY, describe
+from warehouse.store.damage import newly_damaged_files
+from warehouse.store.records import FILES
 from warehouse.store.retention import collect
 
 
@@ -37,20 +45,24 @@ class Pipeline:
         first: date,
         last: date,
         families: Sequence[str] = (),
+        run_id: str | None = None,
     ) -> None:
         _check_dates(first, last, workspace.settings)
-        self.journal = Journal(workspace, command, first, last, families)
+        self.journal = Journal(workspace, command, first, last, families, run_id)
         self._workspace, self._instance = workspace, instance
         self._first, self._last, self._families = first, last, families
         self._unloaded: set[str] = set()
-        self._definitions = asset_definitions(workspace)
+        self._definitions = asset_definitions(workspace, for_today=True)
         self._steps = [step for step in registry.steps() if not families or step.family in families]
 
-    def run(self, *, force: bool = False) -> None:
-        """Publish every partition that nightly runs from the first day to the last would."""
+    def run(self, *, force: bool = False, turn: AbstractContextManager[None] | None = None) -> None:
+        """Publish every partition that nightly runs from the first day to the last would.
+
+        The work is done within ``turn``, and the wait for it counts as part of the run.
+        """
         start = self._workspace.settings.calendar.start
         months = month_ends_between(max(latest_month_end(self._first), start), self._last)
-        with self._loaded():
+        with self._loaded(turn):
             ready = self._ready_steps()
             monthly = [step for step in ready if not step.daily]
             if monthly and not months:
@@ -80,17 +92,41 @@ class Pipeline:
                 self._publish(steps, days, withdraw=True)
 
     @contextmanager
-    def _loaded(self) -> Iterator[None]:
-        with self.journal.kept(self._instance), quick_event_log():
+    def _loaded(self, turn: AbstractContextManager[None] | None = None) -> Iterator[None]:
+        workspace = self._workspace
+        with self.journal.kept(self._instance), turn or nullcontext(), quick_event_log():
+            damaged = newly_damaged_files(workspace.store)
             self._load_feeds()
+            if damaged.height:
+                self._mend(damaged)
             yield
+            if damaged.height:
+                self._report(damaged)
             confirm_current_partitions(self._instance, self._workspace, self._steps)
             self.journal.record()  # before the report, which opens with it
             failures = len(self.journal.failures)
             self._execute(REPORT_JOB, [REPORT_ASSET], {"as_of": str(self._last)}, {})
             if len(self.journal.failures) > failures:
                 self.journal.record()
-            collect(self._workspace.store, self._workspace.settings.storage.retention_days)
+            collect(workspace.store, workspace.settings.storage.retention_days)
+            collect_history(workspace, self._instance)
+
+    def _mend(self, damaged: pl.DataFrame) -> None:
+        repairs = mend_results(self._workspace, self._steps, damaged, self.journal.run_id)
+        for line in repairs.restored:
+            self.journal.remark(f"warning: a file was damaged; {line}")
+
+    def _report(self, damaged: pl.DataFrame) -> None:
+        """Damage that is left fails a run of every family, so that someone hears of it."""
+        store = self._workspace.store
+        for line in settle_damage(store, damaged):
+            self.journal.remark(f"warning: {line}")
+        if left := store.snapshot().records(FILES).drop_nulls("damage").to_dicts():
+            line = f"{listed([*map(describe, left)])}; {REMEDY}"
+            if self._families:
+                self.journal.remark(f"warning: {line}")
+            else:
+                self.journal.fail(line)
 
     def _load_feeds(self) -> None:
         root, names = self._workspace.root, [feed.name for feed in registry.feeds()]
@@ -99,6 +135,7 @@ class Pipeline:
         if self._families:
             names = [name for name in names if any(name in step.feeds for step in self._steps)]
         seen = set(self._workspace.store.snapshot().loads("loaded", "rejected")["feed"])
+        seen |= self._workspace.settings[PullSettings].feeds
         in_use = {name for name in names if name in seen or feed_files(root, name)}
         # An empty feed is materialised once, or the UI would warn of it before every backfill.
         latest = self._instance.get_latest_materialization_events([dg.AssetKey(name) for name in names])
@@ -127,7 +164,7 @@ class Pipeline:
         if not is_current(step, self._workspace.store.snapshot(), settings, days):
             return False
         keys = [partition_key(day, daily=step.daily) for day in days]
-        definition = partitions(settings, daily=step.daily)
+        definition = partitions(settings, daily=step.daily, for_today=True)
         statuses = self._instance.get_status_by_partition(dg.AssetKey(step.name), keys, definition) or {}
         if not all(getattr(statuses.get(key), "value", None) == "MATERIALIZED" for key in keys):
             return False
@@ -148,6 +185,7 @@ class Pipeline:
         """Run some of a job's assets, and return those that succeeded."""
         if not names:
             return set()
+        stop_if_requested()
         result = self._definitions.resolve_job_def(job).execute_in_process(
             instance=self._instance,
             asset_selection=[dg.AssetKey(name) for name in names],
@@ -159,15 +197,9 @@ class Pipeline:
             raise_on_error=False,
         )
         failures = result.get_step_failure_events()
-        if any(_interrupted(event) for event in failures) or not (result.success or failures):
-            raise CreditmillError(f"stopped during {job}; run the same command again to resume")
-        for event in failures:
-            self.journal.fail(failure_message(event))
-        for check in result.get_asset_check_evaluations():
-            if check.check_name != CONTRACT:
-                self.journal.alert(
-                    check.asset_key.path[-1], check.check_name, check.description, result.run_id
-                )
+        if stop_requested() or any(map(is_interruption, failures)) or not (result.success or failures):
+            raise Stopped(f"stopped during {job}")
+        self.journal.note(failures, result.get_asset_check_evaluations(), result.run_id)
         return {str(event.step_key) for event in result.get_step_success_events()}
 
 
@@ -179,20 +211,6 @@ def _by_family(reasons: Mapping[Step, str | None]) -> Iterator[tuple[str, str]]:
         if all(own.values()):
             named = {family: own[min(own, key=lambda step: step.optional)]}
         yield from ((name, reason) for name, reason in named.items() if reason)
-
-
-def failure_message(event: dg.DagsterEvent) -> str:
-    data = event.step_failure_data
-    if data.user_failure_data:
-        return f"{event.step_key}: {data.user_failure_data.description}"
-    error = data.error and (data.error.cause or data.error)
-    cause = error.message.strip() if error else "no cause was recorded"
-    return f"{event.step_key}: failed unexpectedly (the Dagster UI has the trace): {cause}"
-
-
-def _interrupted(event: dg.DagsterEvent) -> bool:
-    error = event.step_failure_data.error
-    return error is not None and error.cls_name in ("DagsterExecutionInterruptedError", "KeyboardInterrupt")
 
 
 def _check_dates(first: date, last: date, settings: Settings) -> None:

@@ -1,13 +1,18 @@
-"""The nightly schedule, the file sensor, and the sensor that reports failed backfills."""
+"""The nightly schedule, the file sensor, and the sensor that reports runs that died."""
+
+import time
+from contextlib import suppress
 
 import dagster as dg
 
 from assets.core.workspace import Workspace, open_workspace
 from orchestration.arrivals import inbox_state
-from orchestration.journal import RUN_TAG
+from orchestration.journal import close_dead_runs
+from orchestration.launched import record_runs_never_begun
 from orchestration.nightly import nightly, nightly_request, scheduled_day
-from orchestration.notice import send_failure_notice
-from orchestration.pipeline import failure_message
+from warehouse.errors import CreditmillError
+
+_LOOK_BACK_SECONDS = 600
 
 
 def nightly_schedule(workspace: Workspace) -> dg.ScheduleDefinition:
@@ -45,16 +50,21 @@ def inbox_sensor(workspace: Workspace) -> dg.SensorDefinition:
 
 
 def failure_sensor(workspace: Workspace) -> dg.SensorDefinition:
-    @dg.run_failure_sensor(default_status=_on(bool(workspace.settings.alerts.webhook_url)))
-    def run_failed(context: dg.RunFailureSensorContext) -> None:
-        """Send the failure notice for runs launched from the UI. Whole runs send their own."""
-        run = context.dagster_run
-        if RUN_TAG not in run.tags and run.job_name != nightly.name:
-            failures = [failure_message(event) for event in context.get_step_failure_events()]
-            reasons = failures or [context.failure_event.message or "no cause was recorded"]
-            send_failure_notice(
-                open_workspace(workspace.root), run.run_id, "a run launched from the UI", reasons
-            )
+    @dg.sensor(minimum_interval_seconds=15, default_status=dg.DefaultSensorStatus.RUNNING)
+    def run_failed(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+        """Close, record and report the runs that died or never began. Other runs report themselves."""
+        current = workspace
+        with suppress(CreditmillError):  # a mistake in the settings may be just why a run failed
+            current = open_workspace(workspace.root)
+        now = since = time.time()
+        with suppress(ValueError):
+            since = float(context.cursor or now)
+        origin = context.code_location_origin
+        count = close_dead_runs(current, context.instance) + record_runs_never_begun(
+            current, context.instance, since - _LOOK_BACK_SECONDS, origin.location_name if origin else None
+        )
+        context.update_cursor(str(now))
+        return dg.SkipReason(f"Recorded {count} failed runs." if count else "No run has died.")
 
     return run_failed
 

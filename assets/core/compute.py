@@ -1,11 +1,16 @@
 """Where work is done: in this process, or on the workers of a Dask scheduler."""
 
+import pickle
+import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeVar
 
 from assets.core.step import local_map
 from warehouse.errors import CreditmillError
+from warehouse.version import release
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -27,9 +32,41 @@ class Compute:
     def map(self, function: Callable[[_Item], _Result], items: Iterable[_Item], /) -> list[_Result]:
         if not self._scheduler:
             return local_map(function, items)
+        client = self._client
+        from distributed import KilledWorker
+
         # Each item travels inside its task, so the scheduler can hand it on when a worker dies.
-        tasks = [self._client.submit(_Task(function, item), pure=False) for item in items]
-        return list(self._client.gather(tasks))
+        tasks = [client.submit(_task(function, item), pure=False) for item in items]
+        try:
+            self._wait_for(tasks)
+            results = client.gather(tasks)
+        except KilledWorker:
+            raise CreditmillError(
+                "a task ended each Dask worker that took it; give them more memory"
+            ) from None
+        except (CancelledError, OSError) as error:
+            raise CreditmillError(f"the Dask scheduler at {self._scheduler} was lost: {error}") from None
+        if strangers := [found for found, _ in results if found != release()]:
+            raise _other_release("a Dask worker", strangers[0])
+        return [result for _, result in results]
+
+    def _wait_for(self, tasks: list[Any]) -> None:
+        """Dask itself would wait for ever for a new worker."""
+        from distributed import wait
+
+        last_seen = time.monotonic()
+        while True:
+            with suppress(TimeoutError):
+                wait(tasks, timeout=1)
+                return
+            if self._client.status != "running":
+                raise OSError("it does not answer")
+            if self._client.nthreads():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > _WAIT_SECONDS:
+                raise CreditmillError(
+                    f"every Dask worker at {self._scheduler} has gone; start them, and run again to resume"
+                )
 
     def close(self) -> None:
         if "_client" in vars(self):
@@ -48,14 +85,43 @@ class Compute:
             raise CreditmillError(
                 f"no Dask workers answer at {self._scheduler}; start them or unset compute.scheduler: {error}"
             ) from None
+        for worker, found in client.run(_release_reader(), on_error="ignore").items():
+            if found != release():
+                client.close()
+                raise _other_release(f"the Dask worker {worker}", found)
         return client
 
 
-class _Task:
-    """Hides an item from Dask, which would otherwise look inside its lists and tuples for tasks."""
+def _other_release(worker: str, found: str) -> CreditmillError:
+    return CreditmillError(f"{worker} has {found}, and this is {release()}; install the same, and restart it")
 
-    def __init__(self, function: Callable[[Any], Any], item: object) -> None:
-        self._function, self._item = function, item
 
-    def __call__(self) -> Any:
-        return self._function(self._item)
+def _release_reader() -> Callable[[], str]:
+    """A function that travels whole, as a worker of another release does not have it."""
+
+    def read() -> str:
+        try:
+            from warehouse.version import release
+        except ImportError:
+            return "an earlier release of creditmill, or none"
+        return release()
+
+    return read
+
+
+def _task(function: Callable[[Any], Any], item: object) -> Callable[[], tuple[str, Any]]:
+    """It gives the worker's release, and the result if that is this one: a worker may join at any time.
+
+    The work is pickled apart, so that only this release unpacks it and Dask does not search it for tasks.
+    """
+    from distributed.protocol.pickle import dumps
+
+    work, wanted, read = dumps((function, item)), release(), _release_reader()
+
+    def run() -> tuple[str, Any]:
+        if (found := read()) != wanted:
+            return found, None
+        function, item = pickle.loads(work)
+        return found, function(item)
+
+    return run

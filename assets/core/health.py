@@ -2,26 +2,30 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any
 
 import polars as pl
-from filelock import FileLock, Timeout
 
 from assets.core import registry
 from assets.core.alerts import newest_date
 from assets.core.inputs import Inputs
 from assets.core.runner import published_fingerprints
+from assets.core.runs import Run, ended_badly, latest_runs
 from assets.core.step import Step
 from assets.core.workspace import Workspace
 from warehouse.dates import month_end
-from warehouse.loading import load_feed
+from warehouse.feed import Feed
+from warehouse.loading import Load, load_feed
+from warehouse.loading.archive import damaged_versions
 from warehouse.settings import Settings
 from warehouse.store import Snapshot
+from warehouse.store.checksums import Damaged, damaged, describe
+from warehouse.store.damage import catalogue_fault, newly_damaged_files
 from warehouse.store.preview import PreviewStore
-from warehouse.store.records import ALERTS, LOADS, PARTITIONS, RUNS
+from warehouse.store.records import ALERTS, FILES, LOADS, PARTITIONS
 
 SKIPPED = "skipped; it needs"
 
@@ -48,50 +52,77 @@ class AssetState:
 
 @dataclass(frozen=True)
 class Health:
-    """``last_run`` is a row of ``runs``, whose status is 'running' or 'killed' if it has not ended."""
+    """``last_run`` and ``earlier_failure`` are as ``latest_runs`` gives them.
 
-    last_run: dict[str, Any] | None
+    ``damaged`` has the rows of ``data_files`` that are damaged, and ``damage`` names those and all else.
+    """
+
+    last_run: Run | None
+    earlier_failure: Run | None
     feeds: list[FeedState]
     assets: list[AssetState]
     rejected: pl.DataFrame
     warnings: pl.DataFrame
+    damaged: pl.DataFrame
+    damage: list[str]
 
     @property
     def run_message(self) -> str:
-        """What the last run said, less the results that it skipped: ``assets`` says what those lack."""
-        lines = ((self.last_run or {}).get("message") or "").splitlines()
-        return "\n".join(line for line in lines if SKIPPED not in line)
+        return message_of(self.last_run or {})
 
     @property
     def sound(self) -> bool:
-        ended_badly = self.last_run is not None and self.last_run["status"] in ("failed", "killed")
-        return not (ended_badly or self.rejected.height or any(asset.stale for asset in self.assets))
+        failed = ended_badly(self.last_run) or self.earlier_failure
+        is_stale = any(asset.stale for asset in self.assets)
+        return not (failed or self.damage or self.rejected.height or is_stale)
+
+
+def message_of(run: Run) -> str:
+    """What a run said, less the results that it skipped: ``Health.assets`` says what those lack."""
+    return "\n".join(line for line in (run.get("message") or "").splitlines() if SKIPPED not in line)
 
 
 def health(workspace: Workspace) -> Health:
     """The state of what is published, judged against the feeds as they are loaded."""
-    snapshot = workspace.store.snapshot()
-    runs = snapshot.records(RUNS).sort("started_at")
-    last_run = runs.row(-1, named=True) if runs.height else None
-    if last_run and last_run["status"] == "started":
-        last_run["status"] = "running" if is_running(workspace, last_run["run_id"]) else "killed"
+    return _health(workspace, workspace.store.snapshot(), newly_damaged_files(workspace.store), [])
+
+
+def health_once_loaded(workspace: Workspace) -> tuple[Health, dict[str, Load]]:
+    """The state judged against the inbox as it is now, and what loading would do. Writes nothing.
+
+    Every live file is held against its checksum.
+    """
+    store = workspace.store
+    snapshot = store.snapshot()
+    files = damaged(store.root, snapshot.records(FILES))
+    other_damage = [*filter(None, [catalogue_fault(store)]), *damaged_versions(snapshot)]
+    with tempfile.TemporaryDirectory() as scratch:
+        preview, loads = PreviewStore(store, Path(scratch)), {}
+        for feed in registry.feeds():
+            with suppress(Damaged):  # in a feed that it refers to, and named above
+                loads[feed.name] = load_feed(preview, feed, workspace.settings, "")
+        return _health(workspace, preview.snapshot(), files, other_damage), loads
+
+
+def _health(workspace: Workspace, snapshot: Snapshot, files: pl.DataFrame, other_damage: list[str]) -> Health:
     loads = snapshot.records(LOADS).filter(pl.col("loaded_sha256").is_not_null())
     feeds = [
-        FeedState(feed.name, files, snapshot.row_count(feed), newest_date(feed, snapshot))
+        FeedState(feed.name, count, snapshot.row_count(feed), _newest_date(feed, snapshot))
         for feed in registry.feeds()
-        if (files := loads.filter(feed=feed.name).height)
+        if (count := loads.filter(feed=feed.name).height)
     ]
     assets = [_asset_state(step, snapshot, workspace) for step in registry.steps()]
     warnings = snapshot.records(ALERTS).filter(~pl.col("passed")).sort(ALERTS.key)
-    return Health(last_run, feeds, assets, snapshot.loads("rejected"), warnings)
+    damage = [*other_damage, *map(describe, files.sort(FILES.key).to_dicts())]
+    runs = latest_runs(workspace.store)
+    return Health(*runs, feeds, assets, snapshot.loads("rejected"), warnings, files, damage)
 
 
-def health_once_loaded(workspace: Workspace) -> tuple[Health, list[str]]:
-    """The state judged against the inbox as it is now, and the feeds with changes to load. Writes nothing."""
-    with tempfile.TemporaryDirectory() as scratch:
-        preview = PreviewStore(workspace.store, Path(scratch))
-        loads = {feed.name: load_feed(preview, feed, workspace.settings, "") for feed in registry.feeds()}
-        return health(Workspace(workspace.settings, preview)), [name for name in loads if loads[name].changed]
+def _newest_date(feed: Feed, snapshot: Snapshot) -> date | None:
+    try:
+        return newest_date(feed, snapshot)
+    except Damaged:
+        return None
 
 
 def stale_partitions(step: Step, snapshot: Snapshot, workspace: Workspace) -> list[date]:
@@ -99,11 +130,17 @@ def stale_partitions(step: Step, snapshot: Snapshot, workspace: Workspace) -> li
     settings = workspace.settings
     first, last = settings.calendar.start, settings.last_day()
     days = sorted(day for day in published_fingerprints(step, snapshot) if first <= day <= last)
-    return list(_outdated(step, snapshot, settings, days))
+    try:
+        return list(_outdated(step, snapshot, settings, days))
+    except Damaged:  # there is no telling until its feed is repaired
+        return []
 
 
 def is_current(step: Step, snapshot: Snapshot, settings: Settings, days: Sequence[date]) -> bool:
-    return not any(_outdated(step, snapshot, settings, days))
+    try:
+        return not any(_outdated(step, snapshot, settings, days))
+    except Damaged:
+        return False
 
 
 def _outdated(step: Step, snapshot: Snapshot, settings: Settings, days: Sequence[date]) -> Iterator[date]:
@@ -128,19 +165,6 @@ def spans(days: Sequence[date], *, daily: bool) -> list[list[date]]:
         else:
             runs.append([day])
     return runs
-
-
-def run_lock(workspace: Workspace, run_id: str) -> FileLock:
-    """Held for as long as the run's process lives."""
-    return FileLock(workspace.root / ".locks" / f"run-{run_id}")
-
-
-def is_running(workspace: Workspace, run_id: str) -> bool:
-    try:
-        with run_lock(workspace, run_id).acquire(timeout=0):
-            return False
-    except Timeout:
-        return True
 
 
 def _asset_state(step: Step, snapshot: Snapshot, workspace: Workspace) -> AssetState:

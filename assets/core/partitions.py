@@ -8,8 +8,14 @@ from warehouse.dates import month_end
 from warehouse.settings import Settings
 
 
-def partitions(settings: Settings, *, daily: bool) -> dg.TimeWindowPartitionsDefinition:
-    """Up to and including today. A month is keyed by its first day and is as of its last."""
+def partitions(
+    settings: Settings, *, daily: bool, for_today: bool = False
+) -> dg.TimeWindowPartitionsDefinition:
+    """Days up to and including today, and months that are over. A month is keyed by its first day.
+
+    Definitions that serve only ``for_today`` also have the month that ends today. Dagster can say that only
+    as "the current month", which in a UI that runs on would be an unfinished one from tomorrow.
+    """
     start, end, zone = settings.calendar.start, settings.calendar.end, settings.schedule.timezone
     definition = dg.DailyPartitionsDefinition if daily else dg.MonthlyPartitionsDefinition
     today = settings.today()
@@ -17,7 +23,7 @@ def partitions(settings: Settings, *, daily: bool) -> dg.TimeWindowPartitionsDef
         start_date=partition_key(start, daily=daily),
         end_date=partition_key(end + timedelta(days=1), daily=daily) if end else None,
         timezone=zone,
-        end_offset=int(daily or today == month_end(today)),
+        end_offset=int(daily or (for_today and today == month_end(today))),
     )
 
 

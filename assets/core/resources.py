@@ -7,6 +7,7 @@ from pathlib import Path
 import dagster as dg
 
 from assets.core.compute import Compute
+from assets.core.stopping import stoppable
 from assets.core.workspace import Workspace, open_workspace
 from warehouse.errors import CreditmillError
 
@@ -20,7 +21,8 @@ class WorkspaceResource(dg.ConfigurableResource):
     def opened(self) -> Iterator[Workspace]:
         """While it is open, a user's mistake becomes a plain Dagster failure."""
         try:
-            yield open_workspace(Path(self.folder))
+            with stoppable():
+                yield open_workspace(Path(self.folder))
         except CreditmillError as error:
             raise dg.Failure(str(error), allow_retries=False) from None
 

@@ -90,6 +90,10 @@ class Morning:
             opening = "No nightly run is recorded"
         else:
             opening = "Nothing has been run yet"
+        if self.health.damage:
+            return "bad", f"{opening}, and stored files are damaged"
+        if self.health.earlier_failure:
+            return "bad", f"{opening}, but one before it failed"
         if self.health.rejected.height:
             return "bad", f"{opening}, and a file is rejected"
         if self.stale or self.behind:

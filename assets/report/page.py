@@ -20,6 +20,7 @@ from assets.report.reader import Reader
 from assets.report.settings import ReportSettings
 from assets.report.templating import template
 from warehouse.dates import utc_now
+from warehouse.query import connected_without
 from warehouse.version import PRODUCT_VERSION
 
 _STATIC = Path(__file__).with_name("static")
@@ -28,7 +29,7 @@ _STATIC = Path(__file__).with_name("static")
 def page(workspace: Workspace, as_of: date) -> str:
     state, declared = health(workspace), registry.declared(Section, "report")
     cached_views = [view for section in declared for view in section.cached_views]
-    with workspace.store.connect() as connection:
+    with connected_without(workspace.store, state.damaged) as connection:
         reader = Reader(connection, as_of, workspace.settings[ReportSettings], cached_views)
         morning = Morning.of(state, reader)
         problems = [figure(listing, reader) for listing in (*FAULTS, *morning.statuses(reader))]

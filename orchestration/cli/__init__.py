@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from assets.core.progress import say
-from orchestration.cli import check, demo, init, query, run, status, ui
+from orchestration.cli import check, demo, init, query, recovery, run, status, ui
 from warehouse.errors import CreditmillError, UsageError
 from warehouse.version import PRODUCT_VERSION
 
@@ -29,6 +29,10 @@ for command in (
     status.status,
     query.report,
     query.export,
+    recovery.accept,
+    recovery.verify,
+    recovery.repair,
+    recovery.backup,
     ui.ui,
 ):
     app.command(short_help=command.__doc__)(command)

@@ -11,9 +11,9 @@ from assets.core.progress import say
 from assets.core.workspace import Workspace, open_workspace
 
 
-def announced(folder: Path | None) -> Workspace:
+def announced(folder: Path | None, *, mend: bool = False) -> Workspace:
     """Open a command's workspace, and say so if its data is simulated."""
-    workspace = open_workspace(folder)
+    workspace = open_workspace(folder, mend=mend)
     if workspace.store.simulated:
         say("This workspace holds simulated data.")
     return workspace
