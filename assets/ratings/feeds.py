@@ -27,6 +27,12 @@ RATINGS = Feed(
             "The file shows an earlier rating; as an issuer's first row, this is not an original rating",
             default=False,
         ),
+        Column(
+            "is_type_switch",
+            "boolean",
+            "True where the rating differs from the last only because another type serves; that is no move",
+            nullable=True,
+        ),
     ),
     key=("issuer_id", "agency", "date"),
     dated_by="date",
@@ -45,6 +51,7 @@ TRANSITION_MATRICES = Feed(
             "valid_from", "date", "The first day on which the matrix is used; null for always", nullable=True
         ),
         Column("probability", "number", "The one-year probability", unit="fraction", minimum=0, maximum=1),
+        Column("data_end", "date", "The last day of the history that the matrix rests on", nullable=True),
     ),
     key=("agency", "from_rating", "to_rating", "valid_from"),
     rules=MATRIX_RULES,

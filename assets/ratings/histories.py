@@ -15,10 +15,12 @@ def histories(ratings: pl.DataFrame, scale: str) -> dict[str, History]:
         grade = notch.clip(upper_bound=grades) - 1
     else:
         grade = scales.letter(notch).cast(pl.Enum(scales.LETTERS)).to_physical().cast(pl.Int64)
+    switched = pl.col("is_type_switch").fill_null(False) if "is_type_switch" in ratings else pl.lit(False)
     actions = ratings.with_columns(notch=scales.notch(pl.col("rating"), pl.col("agency"))).select(
         "agency",
         pl.col("issuer_id").rank("dense"),
         "date",
+        switched=switched,
         state=pl.when(notch == scales.WITHDRAWN)
         .then(WITHDRAWN)
         .when(notch == scales.DEFAULT)
@@ -27,7 +29,11 @@ def histories(ratings: pl.DataFrame, scale: str) -> dict[str, History]:
     )
     return {
         agency: History.of(
-            own["issuer_id"].to_numpy(), own["date"].to_numpy(), own["state"].to_numpy(), grades
+            own["issuer_id"].to_numpy(),
+            own["date"].to_numpy(),
+            own["state"].to_numpy(),
+            grades,
+            own["switched"].to_numpy(),
         )
         for (agency,), own in sorted(actions.partition_by("agency", as_dict=True).items())
     }

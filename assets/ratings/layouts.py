@@ -5,9 +5,10 @@ import polars as pl
 from assets.ratings.reading.actions import rating_actions
 from assets.ratings.reading.agencies import known_agency
 from assets.ratings.reading.columns import rating_columns
-from assets.ratings.reading.history import RATING_TYPE, TYPE_RANK, rating_history
+from assets.ratings.reading.history import rating_history
 from assets.ratings.reading.matrix import as_fractions, matrix_grid
 from assets.ratings.reading.same_day import last_actions
+from assets.ratings.reading.types import ENDS_TYPE, RATING_TYPE, TYPE_AS_WRITTEN, TYPE_RANK
 from warehouse.reading.faults import Faults
 from warehouse.reading.layout import Layout
 from warehouse.reading.layouts.cells import Cells
@@ -41,6 +42,6 @@ HISTORY_LAYOUT = Layout(
     settle=_settle_history,
     distinct_rows=last_actions,
     combine=rating_actions,
-    file_columns=(RATING_TYPE, TYPE_RANK),
+    file_columns=(RATING_TYPE, TYPE_AS_WRITTEN, TYPE_RANK, ENDS_TYPE),
 )
 MATRIX_LAYOUT = Layout(whole_sheet=matrix_grid, read_symbols=rating_columns, settle=_settle_matrix)

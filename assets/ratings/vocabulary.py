@@ -24,6 +24,7 @@ RATING_CONTEXT = {
     "watch_status": "watch creditwatch",
     "obligor_name": "",
     "instrument_name": "",
+    "instrument_identifier": "cusipnumber",
 }
 
 HISTORY_VOCABULARY = Vocabulary(

@@ -12,6 +12,7 @@ def cohort_counts(history: History, as_of: object, window_years: int | None = No
     """Pooled over whole years that end on ``as_of`` and on its earlier anniversaries.
 
     An issuer's first default or withdrawal in a year is its outcome, even if it is rated again by the end.
+    A grade at the end is taken without the year's switches of type.
     """
     years = history.years_observed(as_of)
     bounds = years_before(as_of, np.arange(min(years, window_years or years), -1, -1))
@@ -25,7 +26,10 @@ def cohort_counts(history: History, as_of: object, window_years: int | None = No
     exits = np.append(np.flatnonzero(~history.rated), len(keys))
     outcome = np.minimum(standing, exits[np.searchsorted(exits, member)])
 
-    transitions, withdrawn = tally(history.state[member], history.state[outcome], history.grades)
+    shifted = history.shift.cumsum()
+    unshifted = np.clip(history.state[outcome] - (shifted[outcome] - shifted[member]), 0, history.grades - 1)
+    reached = np.where(history.rated[outcome], unshifted, history.state[outcome])
+    transitions, withdrawn = tally(history.state[member], reached, history.grades)
     return Counts(transitions, transitions.sum(axis=1).astype(np.float64), withdrawn)
 
 

@@ -20,7 +20,7 @@ def duration_counts(history: History, as_of: object, window_years: int | None = 
     days = (np.clip(history.until, first, last) - np.clip(history.date, first, last)).astype(np.int64)
     exposure = np.bincount(history.state[history.rated], days[history.rated], history.grades) / DAYS_A_YEAR
     ended = np.flatnonzero(history.rated & (history.until > first) & (history.until <= last))
-    changed = ended[history.state[ended] != history.state[ended + 1]]
+    changed = ended[history.state[ended] != history.state[ended + 1] - history.shift[ended + 1]]
     transitions, withdrawn = tally(history.state[changed], history.state[changed + 1], history.grades)
     return Counts(transitions, exposure, withdrawn)
 

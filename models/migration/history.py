@@ -17,15 +17,21 @@ DAWN, NEVER = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """One action an issuer and day, sorted. A state is a grade, ``grades`` for default, or ``WITHDRAWN``."""
+    """One action an issuer and day, sorted. A state is a grade, ``grades`` for default, or ``WITHDRAWN``.
+
+    ``switched`` marks the actions whose grade differs from the last only by being another type of rating.
+    """
 
     issuer: Integers
     date: Dates
     state: Integers
     grades: int
+    switched: np.ndarray | None = None
 
     @classmethod
-    def of(cls, issuer: ArrayLike, date: object, state: ArrayLike, grades: int) -> Self:
+    def of(
+        cls, issuer: ArrayLike, date: object, state: ArrayLike, grades: int, switched: ArrayLike = False
+    ) -> Self:
         """Of one day's actions, in the order given, the last stands, except that a default is never lost."""
         names, days, states = np.asarray(issuer), as_dates(date), np.asarray(state, np.int64)
         if ((states < WITHDRAWN) | (states > grades)).any():
@@ -34,7 +40,8 @@ class History:
         issuers, days = np.unique(names[order], return_inverse=True)[1], days[order]
         stands = np.ones(len(order), bool)
         stands[:-1] = (issuers[:-1] != issuers[1:]) | (days[:-1] != days[1:])
-        return cls(issuers[stands], days[stands], states[order][stands], grades)
+        marked = np.broadcast_to(np.asarray(switched, bool), states.shape)[order][stands]
+        return cls(issuers[stands], days[stands], states[order][stands], grades, marked)
 
     @cached_property
     def rated(self) -> np.ndarray:
@@ -47,6 +54,15 @@ class History:
         following = np.full(len(self.date), NEVER)
         following[:-1] = np.where(self.issuer[:-1] == self.issuer[1:], self.date[1:], NEVER)
         return following
+
+    @cached_property
+    def shift(self) -> Integers:
+        """How many grades down each action takes the issuer by a switch of type, which is no move."""
+        shift = np.zeros(len(self.date), np.int64)
+        if self.switched is not None:
+            between_grades = self.rated[1:] & (self.rated & (self.until != NEVER))[:-1]
+            shift[1:] = np.diff(self.state) * (self.switched[1:] & between_grades)
+        return shift
 
     def years_observed(self, as_of: object) -> int:
         """The whole years from the first living grade to ``as_of``."""

@@ -21,6 +21,7 @@ BLOCK = "#block"
 
 _MOST_ROWS = 2_000
 _NOT_A_STATE = re.compile(r"total|sum|.*count|n|obs\w*|issuers|number.*", re.I)
+_YEARS = re.compile(r"(?<!\d)(?:19|20)\d\d ?(?:[-–_]|to) ?((?:19|20)\d\d)(?!\d)")
 _STATES = in_source('states = ["AAA", "AA", ..., "D"]')
 
 Line = tuple[int, list[str]]
@@ -55,6 +56,8 @@ def matrix_grid(grid: Grid, reader: FileReader) -> Cells | None:
     reader.facts["layout"] = "a grid" if len(blocks) == 1 else f"{len(blocks)} grids"
     add_constants(found, reader)
     _name_the_agency(found, titles, reader)
+    if span := _YEARS.search(" ".join([*titles, reader.name])):
+        found.assume("from its title or name", data_end=f"{span[1]}-12-31")
     return found
 
 

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from assets.ratings.reading.history import RATING_TYPE, TYPE_RANK
-from assets.ratings.scales import DEFAULT, notch
+from assets.ratings.reading.types import RATING_TYPE, TYPE_AS_WRITTEN
+from assets.ratings.scales import DEFAULT, WITHDRAWN, notch
 from warehouse.reading.layouts.body import leave_out
 from warehouse.reading.reader import FileReader
 
-IS_DEFAULT = (notch(pl.col("rating"), pl.col("agency")) == DEFAULT).fill_null(False)
-_HISTORY = ("issuer_id", "agency", RATING_TYPE.name, TYPE_RANK.name)
+_NOTCH = notch(pl.col("rating"), pl.col("agency"))
+_HISTORY = ("issuer_id", "agency", RATING_TYPE.name)
 
 
 def last_actions(rows: pl.DataFrame, reader: FileReader) -> pl.DataFrame:
@@ -18,7 +18,10 @@ def last_actions(rows: pl.DataFrame, reader: FileReader) -> pl.DataFrame:
         return rows
     newest_first = _runs_backwards(rows, reader)
     reader.facts["order of rows"] = "newest first" if newest_first else "oldest first"
-    rows = rows.sort(IS_DEFAULT, "source_row", descending=[False, newest_first])
+    # A type that is withdrawn under one spelling and given under another has only been renamed.
+    is_renamed = (_NOTCH == WITHDRAWN) & (pl.col(TYPE_AS_WRITTEN.name).n_unique().over(action) > 1)
+    strength = pl.when(_NOTCH == DEFAULT).then(2).when(is_renamed).then(0).otherwise(1)
+    rows = rows.sort(strength, "source_row", descending=[False, newest_first])
     rows = leave_out(
         rows, ~pl.struct(pl.exclude("source_row")).is_last_distinct(), "identical to another", reader
     )

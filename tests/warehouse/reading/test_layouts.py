@@ -77,6 +77,7 @@ def test_a_rule_17g7_history(read):
         "Fitch Ratings,,Acme,5% notes,BB+,2015-01-07,NW,Long-term,,\n"
         "Fitch Ratings,Acme,,,BB-,2016-01-05,DG,Long-term,Negative,Stable\n"
         "Fitch Ratings,Acme,,,BB-,2017-01-05,WO,Long-term,,\n"
+        "Fitch Ratings,,Acme,5% notes,BB+,2017-01-05,WE,Long-term,,\n"
         "Fitch Ratings,,Zeta,4% notes,A,2018-01-05,UP,Long-term,,\n"
     )
     assert read("ratings", content).select("issuer_id", "rating", "outlook", "had_earlier_rating").rows() == [
