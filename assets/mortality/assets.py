@@ -6,9 +6,10 @@ from assets.bonds.columns import UNRATED
 from assets.bonds.curves import GovernmentCurves
 from assets.bonds.feeds import BOND_EVENTS, BONDS, SVENSSON_CURVES, YIELD_CURVES
 from assets.bonds.issues import zero_coupon_notes
-from assets.bonds.ledger import as_counted
+from assets.bonds.ledger import EXCHANGE_SETTING, as_counted
 from assets.core.step import Input, StepContext, Tables, Upstream, needs, step
 from assets.mortality.lives import issuer_slices, par_slices
+from assets.mortality.observed import events_end
 from assets.mortality.rates import Cohorts
 from assets.mortality.returns import Market
 from assets.mortality.settings import MortalitySettings, Scenario
@@ -23,10 +24,14 @@ from assets.mortality.tables import (
 )
 from assets.mortality.traditional import annual_default_rates, default_recoveries, new_issues
 from assets.ratings.feeds import RATINGS
+from assets.ratings.observed import HISTORY_END as RATINGS_END
+from assets.ratings.observed import agency_observed
+from assets.ratings.settings import RatingsSettings
 from warehouse.settings import Settings
 from warehouse.table import Table
 
 _lacks_par = needs(BONDS, BOND_EVENTS)
+_RATE_SETTINGS = ("recovery_price", "history_start", "history_end", "confidence", "horizon_years", "cuts")
 
 
 def _lacks_both_bases(settings: Settings, present: frozenset[str]) -> str | None:
@@ -39,17 +44,12 @@ def _lacks_both_bases(settings: Settings, present: frozenset[str]) -> str | None
     tables=(MORTALITY_RATES, MORTALITY_CUTS, ANNUAL_DEFAULT_RATES, NEW_ISSUES, DEFAULT_RECOVERIES),
     inputs=(Input(BONDS, "issue_date"), Input(BOND_EVENTS, "date"), Input(RATINGS, "date")),
     lacks=_lacks_both_bases,
-    settings=tuple(
-        f"mortality.{name}"
-        for name in (
-            "recovery_price",
-            "history_start",
-            "confidence",
-            "horizon_years",
-            "cuts",
-            "distressed_exchanges_as_defaults",
-        )
+    settings=(
+        *(f"mortality.{name}" for name in _RATE_SETTINGS),
+        EXCHANGE_SETTING,
+        RATINGS_END,
     ),
+    version=2,
 )
 def mortality_rates(context: StepContext) -> Tables:
     """Altman's mortality rates and losses by par and by issuer, with default rates and recoveries."""
@@ -65,9 +65,10 @@ def _by_par(context: StepContext) -> dict[Table, pl.DataFrame]:
         )
         context.note(f"mortality by par is skipped: it needs {lacking}{hint}")
         return {}
-    settings, bonds = context.settings[MortalitySettings], context[BONDS]
-    slices = par_slices(bonds, as_counted(context[BOND_EVENTS], context.settings), context.as_of)
-    cohorts = Cohorts(slices, context.as_of, settings)
+    settings, until = context.settings[MortalitySettings], events_end(context)
+    bonds = context[BONDS].filter(pl.col("issue_date") <= until)
+    slices = par_slices(bonds, as_counted(context[BOND_EVENTS], context.settings), until)
+    cohorts = Cohorts(slices, until, settings)
     cuts = [cohorts.rates_by(cut).with_columns(cut=pl.lit(cut)) for cut in dict.fromkeys(settings.cuts)]
     issues, recoveries = new_issues(bonds, slices), default_recoveries(slices, settings.horizon_years)
     left_out = {
@@ -84,9 +85,9 @@ def _by_par(context: StepContext) -> dict[Table, pl.DataFrame]:
             f"defaults without a recovery_price take {settings.recovery_price:g}: {unpriced:,} of them"
         )
     return {
-        MORTALITY_RATES: cohorts.rates().with_columns(basis=pl.lit("par")),
+        MORTALITY_RATES: cohorts.rates().with_columns(basis=pl.lit("par"), observed_until=until),
         MORTALITY_CUTS: pl.concat(cuts or [pl.DataFrame()]),
-        ANNUAL_DEFAULT_RATES: annual_default_rates(slices, context.as_of, settings),
+        ANNUAL_DEFAULT_RATES: annual_default_rates(slices, until, settings),
         NEW_ISSUES: issues,
         DEFAULT_RECOVERIES: recoveries,
     }
@@ -96,14 +97,24 @@ def _by_issuer(context: StepContext) -> pl.DataFrame:
     if not context.has(RATINGS):
         context.note("mortality by issuer is skipped: it needs ratings")
         return pl.DataFrame()
-    slices = issuer_slices(context[RATINGS])
-    if count := slices["original_rating"].null_count():
+    settings, rates, left_out, histories = context.settings[MortalitySettings], [pl.DataFrame()], 0, 0
+    for (agency,), own in sorted(context[RATINGS].partition_by("agency", as_dict=True).items()):
+        observed = agency_observed(own["date"].to_numpy(), context.as_of, context.settings[RatingsSettings])
+        for warning in observed.warnings(RATINGS_END):
+            context.note(f"{agency}: {warning}")
+        until = min(observed.until, settings.history_end or observed.until)
+        slices = issuer_slices(own.filter(pl.col("date") <= until))
+        left_out, histories = left_out + slices["original_rating"].null_count(), histories + slices.height
+        if (table := Cohorts(slices, until, settings).rates()).height:
+            rates.append(
+                table.with_columns(basis=pl.lit("issuer"), agency=pl.lit(agency), observed_until=until)
+            )
+    if left_out:
         context.note(
-            f"mortality by issuer leaves out {count:,} of {slices.height:,} rating histories: "
+            f"mortality by issuer leaves out {left_out:,} of {histories:,} rating histories: "
             "they begin in default, or after an earlier rating"
         )
-    rates = Cohorts(slices, context.as_of, context.settings[MortalitySettings]).rates_by("agency")
-    return rates.rename({"segment": "agency"}).with_columns(basis=pl.lit("issuer"))
+    return pl.concat(rates, how="diagonal")
 
 
 def _lacks_mortality(settings: Settings, present: frozenset[str]) -> str | None:

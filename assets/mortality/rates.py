@@ -1,4 +1,4 @@
-"""Life tables as rows: by rating, within each cut, and for each agency."""
+"""Life tables as rows: by rating, and within each cut."""
 
 from dataclasses import replace
 from datetime import date
@@ -18,7 +18,6 @@ _SEGMENTS = {
     "sector": pl.col("sector"),
     "seniority": pl.col("seniority"),
     "issue_year": pl.col("issue_date").dt.year(),
-    "agency": pl.col("agency"),
 }
 
 

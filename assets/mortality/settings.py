@@ -37,6 +37,8 @@ class MortalitySettings(Section):
     """The price after a default that has none, per 100 of par."""
     history_start: dt.date | None = None
     """Where the history of events begins. Years of life that began earlier are left out."""
+    history_end: dt.date | None = None
+    """The last day that the history of events covers. Without it, that is where the feed plainly stops."""
     confidence: float = Field(0.95, gt=0, lt=1)
     """The level of the intervals around the rates."""
     horizon_years: int = Field(10, ge=1, le=100)

@@ -4,6 +4,7 @@ from assets.bonds.columns import ORIGINAL_RATING, UNRATED
 from assets.core.columns import count, figure, fraction, probability
 from assets.ratings.feeds import AGENCY
 from assets.ratings.scales import LETTERS
+from assets.ratings.tables import OBSERVED_UNTIL
 from warehouse.table import AS_OF, STATUS, Column, Table
 
 _YEAR = Column("year", "integer", "The year of life, from 1", minimum=1)
@@ -45,6 +46,7 @@ MORTALITY_RATES = Table(
         Column("basis", "text", "Whether par or issuers are counted", choices=("par", "issuer")),
         AGENCY.but(description="The rating agency, for the issuer basis", nullable=True),
         *_LIFE_TABLE,
+        OBSERVED_UNTIL,
     ),
     key=("as_of", "basis", "agency", "original_rating", "year"),
     partitioning="month",

@@ -10,6 +10,7 @@ from assets.ratings.cells import migration_cells, pooled_cells
 from assets.ratings.estimates import notch_matrix
 from assets.ratings.feeds import RATINGS
 from assets.ratings.histories import GRADES, histories
+from assets.ratings.observed import HISTORY_END
 from assets.ratings.settings import RatingsSettings
 from assets.ratings.tables import RATING_MIGRATION, RATING_MIGRATION_POOLED
 from models.migration import History
@@ -22,6 +23,7 @@ from models.migration import History
     lacks=needs(RATINGS),
     settings=("ratings",),
     days_per_call=24,
+    version=2,
 )
 def rating_migration(context: StepContext) -> Tables:
     """Each agency's one-year transition matrices, by cohort and by duration, by notch and by letter."""
@@ -30,11 +32,13 @@ def rating_migration(context: StepContext) -> Tables:
     cells, pooled = [], []
     for agency, history in by_scale["notch"].items():
         for day in (day for day in context.days if history.date.min() <= day):
-            key = {"as_of": pl.lit(day), "agency": pl.lit(agency)}
+            matrix = notch_matrix(history, day, settings)
+            until = matrix.observed.until
+            key = {"as_of": pl.lit(day), "agency": pl.lit(agency), "observed_until": pl.lit(until)}
             for scale, scaled in by_scale.items():
-                cells.append(migration_cells(scaled[agency], scale, day, settings).with_columns(**key))
-            pooled.append(pooled_cells(notch_matrix(history, day, settings)).with_columns(**key))
-            for remark in _remarks(history, day):
+                cells.append(migration_cells(scaled[agency], scale, until, settings).with_columns(**key))
+            pooled.append(pooled_cells(matrix).with_columns(**key))
+            for remark in (*matrix.observed.warnings(HISTORY_END), *_remarks(history, until)):
                 context.note(f"{agency}: {remark}", day)
     return {RATING_MIGRATION: pl.concat(cells), RATING_MIGRATION_POOLED: pl.concat(pooled)} if cells else {}
 

@@ -6,7 +6,9 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from assets.core.observation import Observation
 from assets.ratings.histories import GRADES, histories
+from assets.ratings.observed import HISTORY_END, agency_observed
 from assets.ratings.settings import RatingsSettings
 from models.fixed_income.arrays import Floats
 from models.migration import History, duration_counts, pooled_matrix, sparse_grades
@@ -22,6 +24,7 @@ class NotchMatrix:
     probabilities: Floats | None
     status: str
     sparse: np.ndarray
+    observed: Observation
 
     @property
     def note(self) -> str | None:
@@ -34,7 +37,8 @@ class NotchMatrix:
         }
         names = np.array(GRADES["notch"])
         said = [f"{', '.join(names[which])}: {text}" for text, which in remarks.items() if which.any()]
-        return "; ".join(said) or None
+        stopped = [next(self.observed.warnings(HISTORY_END))] if self.observed.last_row else []
+        return "; ".join([*said, *stopped]) or None
 
 
 def notch_matrices(ratings: pl.DataFrame, as_of: date, settings: RatingsSettings) -> dict[str, NotchMatrix]:
@@ -44,14 +48,15 @@ def notch_matrices(ratings: pl.DataFrame, as_of: date, settings: RatingsSettings
 
 
 def notch_matrix(history: History, as_of: date, settings: RatingsSettings) -> NotchMatrix:
-    counts = duration_counts(history, as_of, settings.window_years)
+    observed = agency_observed(history.date, as_of, settings)
+    counts = duration_counts(history, observed.until, settings.window_years)
     sparse = sparse_grades(counts, settings.min_issuer_years)
-    if not history.years_observed(as_of):
+    if not history.years_observed(observed.until):
         status = UNDER_A_YEAR
     elif sparse.sum() > settings.max_sparse_notches:
         status = f"too little history: {sparse.sum()} of the {history.grades} notches are sparse"
     elif not counts.transitions[:, -1].any():
         status = "too little history: no default is recorded"
     else:
-        return NotchMatrix(pooled_matrix(counts, settings.min_issuer_years), "ok", sparse)
-    return NotchMatrix(None, status, sparse)
+        return NotchMatrix(pooled_matrix(counts, settings.min_issuer_years), "ok", sparse, observed)
+    return NotchMatrix(None, status, sparse, observed)

@@ -1,5 +1,7 @@
 """The ``[ratings]`` settings, and those of ``[reading]`` that concern ratings."""
 
+from datetime import date
+
 from pydantic import Field, field_validator
 
 from warehouse.settings.section import Section
@@ -36,7 +38,13 @@ class RatingsSettings(Section):
     toml_table = "ratings"
 
     window_years: int | None = Field(None, ge=1, le=200)
-    """Use only this many years before the as-of date. Without it, the whole history is used."""
+    """Use only this many years before observation ends. Without it, the whole history is used."""
+    history_end: date | None = None
+    """The last day that the ratings cover. Without it, an agency's history ends where it plainly stops."""
+    watch_lapse_months: int = Field(18, ge=1, le=1200)
+    """A watch or review lapses this long after the last action that gave it."""
+    outlook_lapse_months: int = Field(36, ge=1, le=1200)
+    """The same for any other outlook."""
     confidence: float = Field(0.95, ge=0.5, lt=1)
     """The confidence level of the intervals."""
     min_issuer_years: float = Field(10, gt=0, allow_inf_nan=False)

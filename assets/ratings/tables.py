@@ -16,6 +16,9 @@ _INTENSITY = Column(
     "intensity", "number", "The generator's cell; duration method only", unit="per year", nullable=True
 )
 _IS_SPARSE = Column("is_sparse", "boolean", "from_rating has too little exposure, or was never left")
+OBSERVED_UNTIL = Column(
+    "observed_until", "date", "Where observation ends: as_of, or earlier if the history does", nullable=True
+)
 
 
 def _with_interval(column: Column) -> tuple[Column, ...]:
@@ -47,6 +50,7 @@ RATING_MIGRATION = Table(
         Column("withdrawals", "integer", "Withdrawals from from_rating, which are censored", minimum=0),
         _IS_SPARSE,
         STATUS,
+        OBSERVED_UNTIL,
     ),
     key=("as_of", "agency", "method", "scale", "from_rank", "to_rank"),
     partitioning="month",
@@ -55,7 +59,7 @@ RATING_MIGRATION = Table(
 RATING_MIGRATION_POOLED = Table(
     "rating_migration_pooled",
     "The duration matrix by notch with sparse notches pooled: what prices bonds when no matrix is supplied.",
-    (AS_OF, AGENCY, *_CELL, _PROBABILITY, _IS_SPARSE, STATUS),
+    (AS_OF, AGENCY, *_CELL, _PROBABILITY, _IS_SPARSE, STATUS, OBSERVED_UNTIL),
     key=("as_of", "agency", "from_rank", "to_rank"),
     partitioning="month",
 )

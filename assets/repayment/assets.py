@@ -9,6 +9,7 @@ from assets.bonds.kinds import UNPRICEABLE_REASONS
 from assets.bonds.ledger import EXCHANGE_SETTING, as_counted
 from assets.core.results import published
 from assets.core.step import Input, StepContext, Tables, needs, step
+from assets.mortality.observed import HISTORY_END, events_end
 from assets.mortality.settings import MortalitySettings
 from assets.repayment.classes import realised_classes
 from assets.repayment.fixed import with_fixed_characteristics
@@ -159,6 +160,7 @@ def market_repayment_probabilities(context: StepContext) -> Tables:
         "repayment.spread_classes_bp",
         "mortality.recovery_price",
         "mortality.history_start",
+        HISTORY_END,
         EXCHANGE_SETTING,
     ),
     version=2,
@@ -166,8 +168,8 @@ def market_repayment_probabilities(context: StepContext) -> Tables:
 def realised_repayment(context: StepContext) -> Tables:
     """What extinguished bonds repaid, beside what their yields implied at issue."""
     issues = at_issue(context[BONDS], _curves(context), context.settings[RepaymentSettings])
-    events = as_counted(context[BOND_EVENTS], context.settings)
-    bonds = realised_bonds(issues, events, context.as_of, context.settings[MortalitySettings], context.map)
+    events, until = as_counted(context[BOND_EVENTS], context.settings), events_end(context)
+    bonds = realised_bonds(issues, events, until, context.settings[MortalitySettings], context.map)
     classes = realised_classes(bonds, issues, context.settings[RepaymentSettings].spread_classes_bp)
     return {
         REALISED_REPAYMENT: published(bonds, REALISED_REPAYMENT),

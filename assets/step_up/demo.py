@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 import polars as pl
 
-from assets.core.demo_world import AS_OF, SHARED_NAMES, Headline, Sample, latest
+from assets.core.demo_world import AS_OF, CALENDAR_START, SHARED_NAMES, Headline, Sample, latest
 from assets.core.settings import AllSettings
 from assets.core.step import StepContext
 from assets.ratings.scales import MOODYS_SYMBOLS, SP_SYMBOLS
@@ -78,7 +78,7 @@ def _matrix(random: np.random.Generator, agency: str, symbols: tuple[str, ...]) 
     states = pl.Series([*symbols[:LIVE], "D"])
     cells = states[:LIVE].to_frame("from_rating").join(states.to_frame("to_rating"), how="cross")
     return cells.sort(pl.all().cast(pl.Enum(states))).with_columns(
-        agency=pl.lit(agency), probability=simulate_matrix(random).ravel()
+        agency=pl.lit(agency), probability=simulate_matrix(random).ravel(), data_end=CALENDAR_START
     )
 
 

@@ -34,6 +34,7 @@ class _Candidate:
     matrix: Floats | None
     fault: str | None = None
     note: str | None = None
+    data_end: date | None = None
 
 
 def daily_matrices(context: StepContext, days: Sequence[date]) -> tuple[pl.DataFrame, Floats]:
@@ -48,9 +49,15 @@ def daily_matrices(context: StepContext, days: Sequence[date]) -> tuple[pl.DataF
     for day in days:
         supplied = source.supplied(day)
         offered = supplied or source.estimated(latest_month_end(day))
-        for candidate in offered.values():
+        for agency, candidate in offered.items():
             if candidate.note:
                 context.note(candidate.note, day)
+            if candidate.data_end and day < candidate.data_end:
+                context.note(
+                    f"the {agency} matrix rests on data up to {candidate.data_end}, so values before then "
+                    "have hindsight; give the matrices of the time, each with its valid_from",
+                    day,
+                )
         for agency, other in PAIRINGS:
             names = [name for name in (agency, other) if name in offered]
             if serving := next((name for name in names if offered[name].matrix is not None), None):
@@ -94,7 +101,14 @@ def _supplied(cells: pl.DataFrame, agency: str) -> _Candidate:
     matrix = fold_matrix(starts, ends, probabilities, DEFAULT)
     rows = set(np.flatnonzero(matrix.any(axis=1)) + 1)
     if len(rows) == LIVE:
-        return _Candidate(matrix)
+        data_end, is_dated = cells.select(
+            pl.col("data_end").max(), pl.col("valid_from").max() > date.min
+        ).row(0)
+        undated = (
+            f"the {agency} matrix has neither data_end nor valid_from, so it may rest on data later than the "
+            "days that it values; give it one"
+        )
+        return _Candidate(matrix, note=None if data_end or is_dated else undated, data_end=data_end)
     fault = "matrix_by_letter_grade" if rows <= _LETTER_NOTCHES else "matrix_incomplete"
     return _Candidate(None, fault, f"the {agency} matrix is not used: {REMEDIES[fault]}")
 

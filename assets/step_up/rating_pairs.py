@@ -3,7 +3,9 @@
 import polars as pl
 
 from assets.bonds.series import latest_rows
+from assets.ratings.observed import with_lapses
 from assets.ratings.scales import DEFAULT, WITHDRAWN, notch
+from assets.ratings.settings import RatingsSettings
 from assets.step_up.statuses import first_fault
 from models.step_up import LIVE
 
@@ -12,13 +14,13 @@ PAIRINGS = (AGENCIES, AGENCIES[::-1])
 _LEANS = {"negative": 1, "watch_negative": 2, "positive": -1, "watch_positive": -2}
 
 
-def rating_pairs(ratings: pl.DataFrame, issuers: pl.DataFrame) -> pl.DataFrame:
-    """A row for each day on which either agency acted on one of ``issuers``.
+def rating_pairs(ratings: pl.DataFrame, issuers: pl.DataFrame, settings: RatingsSettings) -> pl.DataFrame:
+    """A row for each day on which either agency acted on one of ``issuers``, or an outlook lapsed.
 
     For each agency: its ``_rating``, ``_notch`` and ``_outlook``; the ``_rater`` whose live rating serves for
     it, which is the other where it has none; and that rating's ``_state`` and ``_lean`` in the model.
     """
-    actions = ratings.join(issuers, on="issuer_id", how="semi").sort("date")
+    actions = with_lapses(ratings.join(issuers, on="issuer_id", how="semi"), settings).sort("date")
     pairs = actions.select("issuer_id", "date").unique(maintain_order=True)
     for agency in AGENCIES:
         own = actions.filter(agency=agency).select(

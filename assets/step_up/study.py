@@ -10,6 +10,7 @@ import polars as pl
 from assets.bonds.terms import bond_terms
 from assets.core.step import StepContext
 from assets.ratings.feeds import RATINGS
+from assets.ratings.settings import RatingsSettings
 from assets.step_up.books import BOOK_KEY, daily_curves, described
 from assets.step_up.matrices import daily_matrices
 from assets.step_up.quotes import bond_days
@@ -46,7 +47,7 @@ class Study:
     @classmethod
     def of(cls, context: StepContext) -> Self:
         rows, settings = bond_days(context), context.settings[StepUpSettings]
-        pairs = rating_pairs(context[RATINGS], rows)
+        pairs = rating_pairs(context[RATINGS], rows, context.settings[RatingsSettings])
         has_terms = pl.col("terms_fault").is_null()
         rows = pl.concat([with_steps(rows.filter(has_terms), pairs), rows.filter(~has_terms)], how="diagonal")
         step_ups = rows.filter("is_step_up")
