@@ -49,11 +49,11 @@ MOVERS = Section(
                 factor * previous_value AS "Before", factor * value AS "Now",
                 previous_as_of AS "From", as_of AS "To", id AS "Id", coalesce(bond_id,
                 agency) AS "Bond or agency",
-                family || '/' || coalesce(bond_id, id) AS link
+                family || '/' || coalesce(bond_id, feed_id) AS link
             FROM (SELECT *, if(family IN ('step-up', 'ratings'), 1, 100) AS factor FROM movers)
             WHERE mover_rank <= 100 ORDER BY mover_rank, family
             """,
-            empty="Nothing has moved, or there is no result a month older to compare with.",
+            empty="Nothing has moved, or there is no result of the month before to compare with.",
         ),
     ),
 )
@@ -61,33 +61,35 @@ MOVERS = Section(
 WATCH_LIST = Section(
     "watch-list",
     "Watch list",
-    "A name is listed for a one-year PD of 2% or more, or one that doubled in a month to 0.1% or more; a "
-    "ruin "
-    "probability of 5% or more; a bond priced for an annual PD of 10% or more; a step-up provision 1 per 100 "
-    "or more from its model value; a downgrade within a month; or a negative watch.",
+    "New defaults come first. Then names with a high or doubled PD, a high risk of ruin, a distressed price "
+    "or exchange, a mispriced step-up provision, a low or falling rating, a negative watch, or a rating "
+    "withdrawn in trouble. The limits are the [overview] settings.",
     (
         Listing(
             "Names to look at",
             None,
             """
             SELECT coalesce(name, id) AS "Name",
-                string_agg(reason || coalesce(' (' || concat_ws(': ', bond_id, CASE family
-                    WHEN 'step-up' THEN printf('NPV %.2f', value)
-                    WHEN 'ratings' THEN printf('%.0f %s', value, if(value = 1, 'notch', 'notches'))
-                    ELSE printf('%.2f%%', 100 * value) END) || if(value IS NULL, NULL, ')'), ''),
-                    '; ' ORDER BY reason, bond_id) AS "Why",
+                string_agg(reason || coalesce(' (' || nullif(concat_ws(', ', coalesce(detail, bond_id),
+                    CASE family
+                        WHEN 'step-up' THEN printf('NPV %.2f', value)
+                        WHEN 'ratings' THEN printf('%.0f %s', value, if(value = 1, 'notch', 'notches'))
+                        ELSE printf('%.2f%%', 100 * value) END,
+                    if(reason = 'defaulted', evidence_date::VARCHAR, NULL),
+                    if(status IN ('ok', 'in_default'), NULL, replace(status, '_', ' '))), '') || ')', ''),
+                    '; ' ORDER BY reason <> 'defaulted', reason, bond_id) AS "Why",
                 reasons AS "Reasons", max(as_of) AS "As of", id AS "Id",
-                min(family || '/' || coalesce(bond_id, id)) AS link
-            FROM watch_list GROUP BY id, name, reasons
-            ORDER BY reasons DESC, max(value) FILTER (family IN ('pd', 'ruin',
-                'repayment')) DESC NULLS LAST, id
+                min(family || '/' || coalesce(bond_id, feed_id)) AS link
+            FROM watch_list GROUP BY company_key, id, name, reasons
+            ORDER BY max(evidence_date) FILTER (reason = 'defaulted') DESC NULLS LAST, reasons DESC,
+                max(value) FILTER (family IN ('pd', 'ruin', 'repayment')) DESC NULLS LAST, company_key
             """,
             empty="No name meets any of these tests.",
             most=2000,
         ),
     ),
-    tile=Tile("name%s to watch", "SELECT count(DISTINCT id) FROM watch_list"),
-    cached_views=("known_names", "movers", "watch_list"),
+    tile=Tile("name%s to watch", "SELECT count(DISTINCT company_key) FROM watch_list"),
+    cached_views=("companies", "known_names", "known_defaults", "movers", "watch_list"),
 )
 
 SIDE_BY_SIDE = Section(
@@ -95,7 +97,8 @@ SIDE_BY_SIDE = Section(
     "Models side by side",
     "One-year default probabilities of the names that several families cover. Real-world figures are "
     "forecasts. "
-    "Market-implied ones also hold the price of risk, and are usually higher. Ruin need not be default.",
+    "Market-implied ones also hold the price of risk, and are usually higher. Ruin need not be default. "
+    "A figure that is stale or rests on too little is left out; default_probabilities says why.",
     (
         Panel(
             "",
@@ -105,9 +108,11 @@ SIDE_BY_SIDE = Section(
                     "Probability (%)",
                     None,
                     """
-                    SELECT id AS choice, probability_kind AS series, replace(model, '_', ' ') AS "Model",
+                    SELECT company_key AS choice, probability_kind AS series,
+                        replace(model, '_', ' ') AS "Model",
                         100 * one_year_pd AS "Probability"
-                    FROM default_probabilities WHERE id IN ($chosen) ORDER BY id, series DESC, model
+                    FROM default_probabilities WHERE company_key IN ($chosen) AND one_year_pd IS NOT NULL
+                    ORDER BY company_key, series DESC, model
                     """,
                     marks=("rows",),
                 ),
@@ -116,7 +121,7 @@ SIDE_BY_SIDE = Section(
                 "name",
                 "Name",
                 None,
-                "SELECT id, concat_ws(' · ', name, id) FROM default_probabilities_side_by_side",
+                "SELECT company_key, concat_ws(' · ', name, id) FROM default_probabilities_side_by_side",
             ),
         ),
         Listing(
@@ -132,10 +137,10 @@ SIDE_BY_SIDE = Section(
                 100 * step_up_market_implied_pd AS "Step-up, market-implied (%)",
                 100 * repayment_market_implied_pd AS "Repayment, market-implied (%)",
                 100 * repayment_at_issue_market_implied_pd AS "At issue, market-implied (%)",
-                id AS "Id", 'name/' || id AS link
+                as_of AS "As of", id AS "Id", 'name/' || company_key AS link
             FROM default_probabilities_side_by_side ORDER BY families DESC, id
             """,
-            empty="No id has a figure from two families. Use the same id for a company in each feed.",
+            empty="No name has a sound figure from two families. Link a company's ids in the names feed.",
             most=2000,
         ),
     ),

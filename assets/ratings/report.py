@@ -50,5 +50,5 @@ RATINGS = Section(
     "How ratings move in a year, estimated from the history of rating actions.",
     (_DEFAULTS, _MATRICES),
     "ratings",
-    cached_views=("rating_scale", "latest_ratings"),
+    cached_views=("rating_scale", "rating_actions", "latest_ratings"),
 )

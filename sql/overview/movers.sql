@@ -1,29 +1,37 @@
--- What changed in a month, name by name: each family's latest figure against the latest one that is at least a month
--- older. A rise is a rise in risk. mover_rank is 1 for a family's largest change, up or down.
-WITH dates AS MATERIALIZED (SELECT * FROM latest_dates),
-wanted AS MATERIALIZED (SELECT table_name, unnest([as_of, previous_as_of]) AS as_of FROM dates),
-figures AS (
-    SELECT 'pd' AS family, 'one_year_pd' AS measure, as_of, firm_id AS id, NULL AS bond_id, one_year_pd AS value
+-- What changed in a month, name by name: each family's latest figure against that of the month before, where both are
+-- sound and the change is large enough to matter. A rise is a rise in risk. mover_rank is 1 for a family's largest
+-- change, up or down. A family that has no result for the month before, or only stale ones, has no movers.
+WITH limits AS MATERIALIZED (FROM overview_settings, last_day_run),
+wanted AS MATERIALIZED (
+    SELECT table_name, unnest([as_of, previous_as_of]) AS as_of
+    FROM latest_dates, limits
+    -- The week allows for holidays in daily results.
+    WHERE previous_as_of >= as_of - INTERVAL 1 MONTH - INTERVAL 7 DAY AND as_of >= today - max_result_age_days
+),
+figures (family, measure, feed, feed_id, bond_id, as_of, value) AS (
+    SELECT 'pd', 'one_year_pd', 'insurers', firm_id, NULL, as_of, nullif(one_year_pd, 0)
     FROM pd_implied_ratings
-    WHERE as_of IN (SELECT as_of FROM wanted WHERE table_name = 'pd_implied_ratings')
+    WHERE status IN ('ok', 'carried_forward', 'extrapolated')
+        AND as_of IN (SELECT as_of FROM wanted WHERE table_name = 'pd_implied_ratings')
     UNION ALL
-    SELECT 'step-up', 'theoretical_value', as_of, issuer_id, bond_id, theoretical_value
+    SELECT 'step-up', 'theoretical_value', 'bonds', issuer_id, bond_id, as_of, theoretical_value
     FROM step_up_values
     WHERE as_of IN (SELECT as_of FROM wanted WHERE table_name = 'step_up_values')
     UNION ALL
-    SELECT 'repayment', 'annual_default_probability', as_of, issuer_id, bond_id, annual_default_probability
+    SELECT 'repayment', 'annual_default_probability', 'bonds', issuer_id, bond_id, as_of, annual_default_probability
     FROM market_repayment_probabilities
-    WHERE as_of IN (SELECT as_of FROM wanted WHERE table_name = 'market_repayment_probabilities')
+    WHERE status = 'ok' AND as_of IN (SELECT as_of FROM wanted WHERE table_name = 'market_repayment_probabilities')
     UNION ALL
-    SELECT 'ruin', 'ruin_probability', as_of, firm_id, NULL, ruin_probability
+    SELECT 'ruin', 'ruin_probability', 'firm_quarters', firm_id, NULL, as_of, ruin_probability
     FROM ruin_risk
-    WHERE method = 'refined' AND as_of IN (SELECT as_of FROM wanted WHERE table_name = 'ruin_risk')
+    WHERE method = 'refined' AND status = 'ok' AND as_of IN (SELECT as_of FROM wanted WHERE table_name = 'ruin_risk')
 ),
 pairs AS (
     SELECT
         family,
         measure,
-        id,
+        feed,
+        feed_id,
         bond_id,
         NULL::VARCHAR AS agency,
         min(as_of) AS previous_as_of,
@@ -31,15 +39,28 @@ pairs AS (
         arg_min(value, as_of) AS previous_value,
         arg_max(value, as_of) AS value
     FROM figures
-    GROUP BY family, measure, id, bond_id
+    GROUP BY family, measure, feed, feed_id, bond_id
     HAVING count(value) = 2
     UNION ALL
-    SELECT 'ratings', 'notch', issuer_id, NULL, agency, (as_of - INTERVAL 1 MONTH)::DATE, as_of, previous_notch, notch
-    FROM latest_ratings
+    -- A switch of type is no move, so the earlier notch is taken on the type that serves today.
+    SELECT 'ratings', 'notch', 'ratings', issuer_id, NULL, agency, month_ago, today, notch - moved, notch
+    FROM (
+        SELECT issuer_id, agency, month_ago, today, arg_max(notch, date) AS notch, sum(move)::BIGINT AS moved
+        FROM rating_actions, limits
+        WHERE date > month_ago
+        GROUP BY issuer_id, agency, month_ago, today
+        HAVING count(move) = count(*)
+    )
+),
+named AS (
+    SELECT pairs.*, coalesce(id, feed_id) AS id, name, coalesce(company_key, feed_id) AS company_key,
+        value - previous_value AS change
+    FROM pairs
+    LEFT JOIN companies USING (feed, feed_id)
 )
 SELECT
     family,
-    row_number() OVER (PARTITION BY family ORDER BY abs(value - previous_value) DESC, id, bond_id, agency) AS mover_rank,
+    row_number() OVER (PARTITION BY family ORDER BY abs(change) DESC, id, bond_id, agency) AS mover_rank,
     id,
     name,
     bond_id,
@@ -49,8 +70,15 @@ SELECT
     as_of,
     previous_value,
     value,
-    value - previous_value AS change
-FROM pairs
-LEFT JOIN known_names USING (id)
-WHERE value <> previous_value
+    change,
+    company_key,
+    feed_id
+FROM named, limits
+WHERE change <> 0
+    AND abs(change) >= CASE family
+        WHEN 'ratings' THEN 1
+        WHEN 'step-up' THEN min_value_change
+        ELSE greatest(min_probability_change, min_relative_change * previous_value)
+    END
+    AND (family = 'ratings' OR company_key NOT IN (SELECT company_key FROM known_defaults WHERE status = 'in_default'))
 ORDER BY family, mover_rank

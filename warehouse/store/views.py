@@ -47,7 +47,9 @@ def analyst_views() -> tuple[AnalystView, ...]:
             path.stem, path.parent.name, description, "\n".join(lines[start:]).strip().rstrip(";")
         )
     reads = {
-        name: sorted(set(re.findall(r"(?i)\b(?:from|join)\s+(\w+)", view.query)) & (views.keys() - {name}))
+        name: sorted(
+            set(re.findall(r"(?i)(?:\bfrom|\bjoin|,)\s+(\w+)", view.query)) & (views.keys() - {name})
+        )
         for name, view in views.items()
     }
     return tuple(views[name] for name in graphlib.TopologicalSorter(reads).static_order())
