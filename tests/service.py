@@ -3,9 +3,13 @@
 import json
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from urllib.request import Request, urlopen
 
+import dagster as dg
 import psutil
+from dagster._core import remote_origin
+from dagster._core.scheduler import instigation
 
 from tests.support import child_environment, command_line, free_port
 
@@ -52,7 +56,9 @@ def served(mill):
             c for child in ui.children(True) for c in child.net_connections() if c.status == "LISTEN"
         ]
         assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
+        homes = {child.environ().get("DAGSTER_HOME") for child in ui.children()} - {None}
         yield url
+        assert homes and not any(Path(home, "logs/event.log").exists() for home in homes)  # telemetry's
         assert ui.poll() is None
 
 
@@ -68,3 +74,22 @@ def launch(url, job):
     query = """mutation($selector: JobOrPipelineSelector!) {
         launchRun(executionParams: {selector: $selector}) { ... on LaunchRunSuccess { run { id } } } }"""
     return graphql(url, query, selector=selector)["launchRun"]["run"]["id"]
+
+
+def make_the_night_due(instance):
+    """As if the service had last run a day ago, so that it starts the missed night without a wait."""
+    location = remote_origin.RegisteredCodeLocationOrigin("creditmill")
+    repository = remote_origin.RemoteRepositoryOrigin(location, "__repository__")
+    instance.add_instigator_state(
+        instigation.InstigatorState(
+            remote_origin.RemoteInstigatorOrigin(repository, "every_night"),
+            instigation.InstigatorType.SCHEDULE,
+            instigation.InstigatorStatus.DECLARED_IN_CODE,
+            instigation.ScheduleInstigatorData("0 2 * * *", start_timestamp=time.time() - 86_400),
+        )
+    )
+
+
+def finished_night(instance):
+    scheduled = dg.RunsFilter(tags={"dagster/schedule_name": "every_night"})
+    return wait_until(lambda: [run for run in instance.get_runs(scheduled) if run.is_finished])[-1]

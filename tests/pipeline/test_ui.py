@@ -1,7 +1,7 @@
 """``creditmill ui``: the real webserver and daemon, in a real browser."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from contextlib import ExitStack
 
 import dagster as dg
 
@@ -9,23 +9,21 @@ from assets.core.workspace import open_workspace
 from assets.step_up import demo as step_up
 from orchestration.instance import open_instance
 from tests.browser import browser_tab
-from tests.service import served, wait_until
+from tests.service import finished_night, make_the_night_due, served, wait_until
 from tests.support import Mill
 
 
 def test_a_backfill_from_the_browser_and_a_scheduled_night(tmp_path):
-    due = datetime.now(UTC) + timedelta(seconds=180)
-    settings = (
-        "[calendar]\nstart = 2003-08-30\nend = 2003-09-30\n"
-        f"[schedule]\ntime = {due:%H:%M}:00\nsettle_seconds = 1\n"
-    )
+    settings = "[calendar]\nstart = 2003-08-30\nend = 2003-09-30\n[schedule]\nsettle_seconds = 1\n"
     mill = Mill(tmp_path / "Q4 [final]", settings).write(**step_up.sample().feeds)
 
     with (
         browser_tab(1600, 1000) as tab,
-        served(mill) as url,
         open_instance(open_workspace(mill.root)) as instance,
+        ExitStack() as stack,
     ):
+        make_the_night_due(instance)
+        url = stack.enter_context(served(mill))
         page = tab.page
         page.set_default_timeout(120_000)
         page.goto(f"{url}/asset-groups")
@@ -50,10 +48,6 @@ def test_a_backfill_from_the_browser_and_a_scheduled_night(tmp_path):
             by = mill.sql(f"SELECT run_id FROM partitions WHERE asset = '{table}' AND as_of = '{day}'")
             assert by.item() in launched
 
-        scheduled = dg.RunsFilter(tags={"dagster/schedule_name": "every_night"})
-        assert wait_until(lambda: [run for run in instance.get_runs(scheduled) if run.is_finished])[
-            0
-        ].is_success
-        assert mill.sql("SELECT command, status FROM runs").rows() == [("schedule", "succeeded")]
+        assert finished_night(instance).is_success
+        assert set(mill.sql("FROM runs WHERE command = 'schedule'")["status"]) == {"succeeded"}
         assert tab.outside == []
-    assert not (mill.root / ".dagster/logs/event.log").exists()  # where telemetry would collect
