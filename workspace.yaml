@@ -1,4 +1,6 @@
-# For people who run Dagster themselves: CREDITMILL_WORKSPACE=/path/to/workspace dagster dev -w workspace.yaml
+# For a Dagster instance of your own (docs/deployment.md). With CREDITMILL_WORKSPACE and DAGSTER_HOME set, start
+#   dagster-webserver -w workspace.yaml
+#   dagster-daemon run -w workspace.yaml
 load_from:
   - python_module:
       module_name: orchestration.definitions

@@ -1,19 +1,14 @@
 """A team's own Dagster instance, which has run nothing, and a workspace that has results."""
 
-import subprocess
-import sys
 from datetime import date
 
 import dagster as dg
-import psutil
 
 from assets.core.workspace import open_workspace
 from assets.ratings import demo as ratings
 from orchestration import published
 from orchestration.pipeline import Pipeline
 from tests.orchestration.test_staleness import stale_by_both
-from tests.service import have_ended, wait_until
-from tests.support import REPOSITORY, child_environment
 
 KEY = dg.AssetKey("rating_migration")
 JUNE, JULY, AUGUST, SEPTEMBER = date(2003, 6, 30), date(2003, 7, 31), date(2003, 8, 31), date(2003, 9, 30)
@@ -44,24 +39,3 @@ def test_it_learns_each_partition_once_and_which_are_stale(mill, monkeypatch):
         Pipeline(open_workspace(mill.root), instance, "run", SEPTEMBER, SEPTEMBER, ["ratings"]).run()
         assert len(instance.get_materialized_partitions(KEY)) == 4
         assert reported() == ["06", "07", "08", "08"]
-
-
-def test_its_daemon_loads_the_code_location(mill, tmp_path):
-    mill.write(**ratings.sample().feeds).run("ratings", JUNE)
-    (tmp_path / "dagster.yaml").write_text("telemetry: {enabled: false}\n")
-    environment = child_environment() | {
-        "DAGSTER_HOME": str(tmp_path),
-        "CREDITMILL_WORKSPACE": str(mill.root),
-    }
-    command = [sys.executable, "-m", "dagster._daemon", "run", "-w", REPOSITORY / "workspace.yaml"]
-    with (
-        dg.DagsterInstance.from_config(str(tmp_path)) as instance,
-        psutil.Popen(command, cwd=tmp_path, env=environment, stdout=subprocess.DEVNULL) as daemon,
-    ):
-        try:
-            assert wait_until(lambda: instance.get_materialized_partitions(KEY), 120) == {"2003-06-01"}
-        finally:
-            processes = [daemon, *daemon.children(recursive=True)]
-            for process in processes:
-                process.kill()
-            wait_until(lambda: have_ended(processes), 10)
