@@ -81,7 +81,8 @@ WATCH_LIST = Section(
                 reasons AS "Reasons", max(as_of) AS "As of", id AS "Id",
                 min(family || '/' || coalesce(bond_id, feed_id)) AS link
             FROM watch_list GROUP BY company_key, id, name, reasons
-            ORDER BY max(evidence_date) FILTER (reason = 'defaulted') DESC NULLS LAST, reasons DESC,
+            ORDER BY max(evidence_date) FILTER (reason = 'defaulted') DESC NULLS LAST,
+                bool_or(reason = 'in default'), reasons DESC,
                 max(value) FILTER (family IN ('pd', 'ruin', 'repayment')) DESC NULLS LAST, company_key
             """,
             empty="No name meets any of these tests.",

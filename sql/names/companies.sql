@@ -38,14 +38,16 @@ signs AS (
     SELECT feed, feed_id, preference,
         list_append(list(word[:5]) FILTER (NOT is_legal AND NOT is_common),
             left(string_agg(word, '' ORDER BY place) FILTER (NOT is_legal AND NOT is_common), 5)) AS stems,
-        [string_agg(word[1], '' ORDER BY place), string_agg(word[1], '' ORDER BY place) FILTER (NOT is_legal)] AS initials,
+        [string_agg(word[1], '' ORDER BY place),
+            string_agg(word[1], '' ORDER BY place) FILTER (NOT is_legal)] AS initials,
         bool_and(is_legal OR is_common) AS says_nothing
     FROM words
     GROUP BY feed, feed_id, preference, words
 ),
 apart AS (
     SELECT a.feed, a.feed_id, arg_min(b.feed, b.preference) FILTER (
-        a.says_nothing OR b.says_nothing OR list_has_any(a.stems, b.stems || b.initials) OR list_has_any(a.initials, b.stems)
+        a.says_nothing OR b.says_nothing
+        OR list_has_any(a.stems, b.stems || b.initials) OR list_has_any(a.initials, b.stems)
     ) AS first_alike
     FROM signs AS a
     JOIN signs AS b USING (feed_id)

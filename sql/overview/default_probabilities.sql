@@ -56,7 +56,7 @@ figures (feed, feed_id, model, as_of, evidence_date, pd, status) AS (
     WHERE status <> 'redeemed' AND as_of = (SELECT as_of FROM dates WHERE table_name = 'repayment_probabilities')
     UNION ALL
     SELECT 'bonds', r.issuer_id, 'repayment_at_issue', r.as_of, b.issue_date, r.annual_default_probability,
-        if(b.issue_date < r.as_of - to_months(max_evidence_age_months), 'stale', r.status)
+        CASE WHEN b.issue_date < r.as_of - to_months(max_evidence_age_months) THEN 'stale' ELSE r.status END
     FROM limits, repayment_probabilities AS r
     JOIN lives AS b ON b.bond_id = r.bond_id AND r.as_of < b.end_date
     WHERE r.as_of = (SELECT as_of FROM dates WHERE table_name = 'repayment_probabilities')
@@ -67,7 +67,8 @@ judged AS (
         name,
         coalesce(company.company_key, feed_id) AS company_key,
         model,
-        if(model IN ('step_up', 'repayment', 'repayment_at_issue'), 'market-implied', 'real-world') AS probability_kind,
+        CASE WHEN model IN ('step_up', 'repayment', 'repayment_at_issue') THEN 'market-implied' ELSE 'real-world' END
+            AS probability_kind,
         as_of,
         evidence_date,
         pd,

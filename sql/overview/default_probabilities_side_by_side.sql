@@ -1,6 +1,6 @@
 -- The sound one-year default probabilities of each name that two or more families cover in the same month, a column for
--- each model. Only like figures make a range: the real-world one leaves out ruin, and the market-implied one the yields at
--- issue. dates_and_statuses has every model's, also of those that give no figure.
+-- each model. Only like figures make a range: the real-world one leaves out ruin, and the market-implied one the yields
+-- at issue. dates_and_statuses has every model's, also of those that give no figure.
 WITH figures AS (
     SELECT
         *,
@@ -28,8 +28,9 @@ SELECT
     max(pd) FILTER (is_priced) AS highest_market_implied_pd,
     max(as_of) FILTER (pd IS NOT NULL) AS as_of,
     string_agg(
-        concat_ws(' ', model, evidence_date, if(pd IS NULL AND one_year_pd IS NOT NULL, 'earlier_month', status)), '; '
-        ORDER BY model
+        concat_ws(' ', model, evidence_date,
+            CASE WHEN pd IS NULL AND one_year_pd IS NOT NULL THEN 'earlier_month' ELSE status END),
+        '; ' ORDER BY model
     ) AS dates_and_statuses,
     company_key
 FROM figures

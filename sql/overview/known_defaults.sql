@@ -4,8 +4,8 @@
 WITH actions AS MATERIALIZED (FROM rating_actions),
 company AS MATERIALIZED (FROM companies),
 living AS (
-    SELECT *, lag(notch) OVER history AS last_grade, min(notch) OVER (history ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING) = 22
-        AS still_stands
+    SELECT *, lag(notch) OVER history AS last_grade,
+        min(notch) OVER (history ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING) = 22 AS still_stands
     FROM actions
     WHERE notch > 0
     WINDOW history AS (PARTITION BY issuer_id, agency ORDER BY date)
@@ -52,7 +52,8 @@ SELECT
     family,
     bond_id,
     detail,
-    if(sound_on > date + 90 OR (lifted_on > date AND NOT still_stands), 'recovered', 'in_default') AS status,
+    CASE WHEN sound_on > date + 90 OR (lifted_on > date AND NOT still_stands) THEN 'recovered' ELSE 'in_default' END
+        AS status,
     coalesce(company.company_key, feed_id) AS company_key,
     feed_id
 FROM defaults

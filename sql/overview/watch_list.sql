@@ -20,7 +20,8 @@ withdrawals AS (
     HAVING max(other.date) < gone.date
 ),
 by_agency (reason, issuer_id, date, value, detail, is_stale) AS (
-    SELECT if(notch = 22, 'in default', 'low rating'), issuer_id, rating_date, NULL, agency || ' ' || rating, is_stale
+    SELECT CASE WHEN notch = 22 THEN 'in default' ELSE 'low rating' END, issuer_id, rating_date, NULL,
+        agency || ' ' || rating, is_stale
     FROM rated, limits
     WHERE notch >= low_notch
     UNION ALL
@@ -34,8 +35,8 @@ by_agency (reason, issuer_id, date, value, detail, is_stale) AS (
     GROUP BY issuer_id, agency
     HAVING sum(move) > 0 AND arg_max(notch, date) > 0
     UNION ALL
-    SELECT if(fall > 0, 'withdrawn after a downgrade', 'withdrawn at a low rating'), issuer_id, date,
-        if(fall > 0, fall, NULL), agency || ' ' || last_rating, false
+    SELECT CASE WHEN fall > 0 THEN 'withdrawn after a downgrade' ELSE 'withdrawn at a low rating' END, issuer_id, date,
+        CASE WHEN fall > 0 THEN fall END, agency || ' ' || last_rating, false
     FROM withdrawals, limits
     WHERE fall > 0 OR notch_before >= low_notch
 ),
@@ -55,7 +56,7 @@ signals (family, reason, feed, feed_id, bond_id, as_of, evidence_date, value, de
         CASE status WHEN 'ruined_now' THEN 'negative reserves' WHEN 'certain_ruin' THEN 'reserves expected to shrink'
             ELSE 'high risk of ruin' END,
         'firm_quarters', firm_id, NULL, as_of, quarter_end, ruin_probability,
-        if(status = 'ok', printf('at its riskiest, %.1f years on', years_to_riskiest), NULL), status
+        CASE WHEN status = 'ok' THEN printf('at its riskiest, %.1f years on', years_to_riskiest) END, status
     FROM ruin_ranking, limits
     WHERE method = 'refined' AND ruin_probability >= high_ruin_probability
         AND as_of = (SELECT as_of FROM dates WHERE table_name = 'ruin_risk')
@@ -71,17 +72,18 @@ signals (family, reason, feed, feed_id, bond_id, as_of, evidence_date, value, de
     WHERE event = 'distressed_exchange' AND NOT distressed_exchanges_as_defaults AND date > events_from AND date <= today
     GROUP BY issuer_id, bond_id, today
     UNION ALL
-    SELECT 'step-up', if(npv > 0, 'cheap', 'dear') || ' step-up', 'bonds', issuer_id, bond_id, as_of, as_of, npv, NULL, status
+    SELECT 'step-up', CASE WHEN npv > 0 THEN 'cheap' ELSE 'dear' END || ' step-up', 'bonds', issuer_id, bond_id,
+        as_of, as_of, npv, NULL, status
     FROM step_up_values, limits
     WHERE abs(npv) >= step_up_npv AND as_of = (SELECT as_of FROM dates WHERE table_name = 'step_up_values')
     UNION ALL
     SELECT 'ratings', reason, 'ratings', issuer_id, NULL, today, max(date), max(value),
-        string_agg(detail, ', ' ORDER BY detail), if(bool_and(is_stale), 'stale', 'ok')
+        string_agg(detail, ', ' ORDER BY detail), CASE WHEN bool_and(is_stale) THEN 'stale' ELSE 'ok' END
     FROM by_agency, limits
     GROUP BY reason, issuer_id, today
 ),
 named AS (
-    SELECT signals.* REPLACE (if(as_of < today - max_result_age_days, 'stale', status) AS status),
+    SELECT signals.* REPLACE (CASE WHEN as_of < today - max_result_age_days THEN 'stale' ELSE status END AS status),
         coalesce(id, feed_id) AS id, name, coalesce(company_key, feed_id) AS company_key
     FROM signals
     CROSS JOIN limits
@@ -93,10 +95,11 @@ listed AS (
         detail, evidence_date, status, company_key, feed_id
     FROM named
     WHERE (reason = 'in default') = (company_key IN (SELECT company_key FROM defaults WHERE status = 'in_default'))
-        AND (reason <> 'in default' OR company_key NOT IN (SELECT company_key FROM defaults, limits WHERE date > events_from))
+        AND (reason <> 'in default'
+            OR company_key NOT IN (SELECT company_key FROM defaults, limits WHERE date > events_from))
     UNION ALL
-    SELECT id, name, arg_min(family, (date, family)), 'defaulted', if(count(bond_id) = 1, min(bond_id), NULL), today, NULL,
-        string_agg(DISTINCT detail, ', ' ORDER BY detail), min(date), min(status), company_key,
+    SELECT id, name, arg_min(family, (date, family)), 'defaulted', CASE WHEN count(bond_id) = 1 THEN min(bond_id) END,
+        today, NULL, string_agg(DISTINCT detail, ', ' ORDER BY detail), min(date), min(status), company_key,
         arg_min(feed_id, (date, family))
     FROM defaults, limits
     WHERE date > events_from
@@ -104,5 +107,5 @@ listed AS (
 )
 SELECT id, name, count(DISTINCT reason) OVER (PARTITION BY company_key) AS reasons, * EXCLUDE (id, name)
 FROM listed
-ORDER BY max(evidence_date) FILTER (reason = 'defaulted') OVER (PARTITION BY company_key) DESC NULLS LAST, reasons DESC, id, company_key,
-    reason <> 'defaulted', family, reason, bond_id
+ORDER BY max(evidence_date) FILTER (reason = 'defaulted') OVER (PARTITION BY company_key) DESC NULLS LAST,
+    reason = 'in default', reasons DESC, id, company_key, reason <> 'defaulted', family, reason, bond_id

@@ -51,8 +51,10 @@ SELECT
     date AS rating_date,
     rating,
     notch,
-    CASE WHEN today < date + to_months(if(outlook LIKE 'watch%', watch_lapse_months, outlook_lapse_months)) THEN outlook END
-        AS outlook,
+    CASE
+        WHEN outlook LIKE 'watch%' AND today < date + to_months(watch_lapse_months) THEN outlook
+        WHEN outlook NOT LIKE 'watch%' AND today < date + to_months(outlook_lapse_months) THEN outlook
+    END AS outlook,
     previous_rating,
     nullif(previous_notch, 0) AS previous_notch,
     CASE WHEN status = 'ok' THEN probability END AS one_year_pd,

@@ -10,8 +10,11 @@ SELECT
     letter,
     credit_quality_step,
     lag(notch) OVER history AS notch_before,
-    CASE WHEN notch > 0 AND notch_before BETWEEN 1 AND 21 THEN if(is_type_switch AND notch < 22, 0, notch - notch_before) END
-        AS move,
+    CASE
+        WHEN notch = 0 OR coalesce(notch_before, 0) IN (0, 22) THEN NULL
+        WHEN is_type_switch AND notch < 22 THEN 0
+        ELSE notch - notch_before
+    END AS move,
     lead(date) OVER history AS next_date
 FROM ratings
 JOIN rating_scale AS scale ON scale.rating = ratings.rating AND scale.is_am_best = (ratings.agency = 'am_best')

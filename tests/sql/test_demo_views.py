@@ -53,8 +53,9 @@ def test_side_by_side_holds_each_models_own_figure(demo):
         for method in ("refined", "vinso")
     }
     row = demo.sql(f"FROM default_probabilities_side_by_side WHERE id = '{id}'").row(0, named=True)
-    assert (row["name"], row["families"]) == (SHARED_NAMES[2].name, 6)
-    assert None not in row.values()
+    assert (row["name"], row["families"]) == (SHARED_NAMES[2].name, 5)
+    assert [column for column, value in row.items() if value is None] == ["mortality_real_world_pd"]
+    assert "mortality 2003-09-30 too_little_data" in row["dates_and_statuses"]
     for column, source in sources.items():
         own = demo.sql(f"SELECT {source} = '{id}' QUALIFY as_of = max(as_of) OVER ()").to_series()
         assert row[column] == pytest.approx(own.mean(), rel=1e-12), column

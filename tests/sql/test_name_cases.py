@@ -175,7 +175,7 @@ def test_the_ratings_reasons(mill):
         ("gone", "defaulted", "in_default"),
         ("cured", "defaulted", "recovered"),
         ("cured", "low rating", "ok"),
-        ("still", "in default", "ok"),
         ("weak", "withdrawn at a low rating", "ok"),
+        ("still", "in default", "ok"),
     ]
     assert mill.sql("FROM movers").is_empty()

@@ -1,5 +1,6 @@
 """The cross-family views, on figures chosen by hand."""
 
+import re
 from datetime import date
 
 import polars as pl
@@ -24,6 +25,10 @@ def test_every_view_has_a_comment_and_binds_on_an_empty_warehouse(mill):
         assert len(comments[view.name]) > 40, view.name
     assert mill.sql("FROM watch_list").is_empty()
     assert mill.sql("FROM default_probabilities_side_by_side").is_empty()
+
+
+def test_no_view_calls_if_which_older_clients_would_not_find():
+    assert [view.name for view in analyst_views() if re.search(r"(?i)\bif\(", view.query)] == []
 
 
 def test_the_rating_scale_is_the_one_that_the_models_use(mill):

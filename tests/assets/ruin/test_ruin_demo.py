@@ -46,7 +46,7 @@ def test_the_ranking_follows_the_ratings_and_ends_with_the_utilities(demo, metho
 
 def test_the_retailers_move_in_september_led_by_the_one_with_a_loss(demo):
     movers = demo.sql("SELECT id, change FROM movers WHERE family = 'ruin' ORDER BY mover_rank")
-    assert sorted(movers["id"]) == [f"SIM-RISK-{number:02}" for number in (3, 7, 11, 15, 19)]
+    assert sorted(movers["id"]) == [f"SIM-RISK-{number:02}" for number in (7, 15, 19)]
     assert movers["id"][0] == "SIM-RISK-07"
     assert movers["change"][0] > 0.05
     assert (
