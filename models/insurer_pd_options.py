@@ -23,10 +23,14 @@ class SmcOptions:
 
 @dataclass(frozen=True)
 class Prior:
-    """Independent normal laws of the coefficients at each horizon, by column and in its own units."""
+    """Independent normal laws of the coefficients at each horizon, by column and in its own units.
+
+    With ``fading``, the slopes' means are multiplied by its entry for each horizon.
+    """
 
     means: tuple[float, ...]
     standard_deviations: tuple[float, ...]
+    fading: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)

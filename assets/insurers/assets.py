@@ -18,7 +18,12 @@ from assets.insurers.calibration_tables import (
 from assets.insurers.feeds import EQUITIES, INSURER_EVENTS, INSURER_FINANCIALS, INSURERS, MACRO
 from assets.insurers.macro import SERIES
 from assets.insurers.panel import build_panel
-from assets.insurers.panel_tables import INSURER_EXITS, INSURER_PANEL, INSURER_PANEL_BOUNDS
+from assets.insurers.panel_tables import (
+    INSURER_EXITS,
+    INSURER_PANEL,
+    INSURER_PANEL_BOUNDS,
+    INSURER_PANEL_SCORES,
+)
 from assets.insurers.scoring import Scoring
 from assets.insurers.settings import PdSettings
 from assets.insurers.shared_panel import new_panel, panel_of, sources_of
@@ -45,16 +50,32 @@ from assets.insurers.validation_tables import (
 )
 from warehouse.settings import Settings
 
-_PANEL_SETTINGS = ("calendar.start", "pd.covariates", "pd.panel", "pd.recalibrate_months")
-_FIT_SETTINGS = (*_PANEL_SETTINGS, "pd.horizons", "pd.method", "pd.prior_sd", "pd.fit")
+_PANEL_SETTINGS = (
+    "calendar.start",
+    "pd.model",
+    "pd.covariates",
+    "pd.takes_what_it_can",
+    "pd.history_end",
+    "pd.panel",
+    "pd.robust",
+    "pd.fit.non_positive",
+    "pd.recalibrate_months",
+)
+FIT_SETTINGS = (*_PANEL_SETTINGS, "pd.horizons", "pd.method", "pd.prior_sd", "pd.fit")
+PANEL_INPUTS = (
+    Input(INSURERS, known_with=(INSURER_FINANCIALS, "firm_id")),
+    Input(INSURER_FINANCIALS, first_used, every_version=True),
+    Input(INSURER_EVENTS, "event_date"),
+    Input(MACRO, "date"),
+)
 
 
-def _lacks(settings: Settings, present: frozenset[str]) -> str | None:
+def pd_lacks(settings: Settings, present: frozenset[str]) -> str | None:
     feeds = needs(INSURERS, INSURER_FINANCIALS, INSURER_EVENTS)(settings, present)
     unmet = [name for name in SERIES if name in settings[PdSettings].covariates and MACRO.name not in present]
     if "financial_dtd" in unmet and EQUITIES.name in present:
         unmet.remove("financial_dtd")
-    if not unmet:
+    if not unmet or settings[PdSettings].takes_what_it_can:
         return feeds
     either = " (equities can give financial_dtd)" * ("financial_dtd" in unmet)
     macro = f"macro for {', '.join(unmet)}{either}; or leave those covariates out of pd.covariates"
@@ -63,9 +84,7 @@ def _lacks(settings: Settings, present: frozenset[str]) -> str | None:
 
 def _stored(context: StepContext) -> StoredModel:
     day = calibration_date(context.settings, context.as_of)
-    return StoredModel.of(
-        day, context[PD_COEFFICIENTS], context[PD_COVARIATES], context.settings[PdSettings].horizons
-    )
+    return StoredModel.of(day, context.__getitem__, context.settings[PdSettings].horizons)
 
 
 @step(
@@ -99,14 +118,10 @@ def distance_to_default(context: StepContext) -> Tables:
 
 @step(
     family="pd",
-    tables=(INSURER_PANEL, INSURER_PANEL_BOUNDS, INSURER_EXITS),
-    inputs=(
-        Input(INSURERS, known_with=(INSURER_FINANCIALS, "firm_id")),
-        Input(INSURER_FINANCIALS, first_used, every_version=True),
-        Input(INSURER_EVENTS, "event_date"),
-        Input(MACRO, "date"),
-    ),
-    lacks=_lacks,
+    tables=(INSURER_PANEL, INSURER_PANEL_BOUNDS, INSURER_PANEL_SCORES, INSURER_EXITS),
+    inputs=PANEL_INPUTS,
+    version=2,
+    lacks=pd_lacks,
     settings=_PANEL_SETTINGS,
     upstream=(Upstream(distance_to_default),),
 )
@@ -118,6 +133,7 @@ def insurer_panel(context: StepContext) -> Tables:
     return {
         INSURER_PANEL: panel.table(),
         INSURER_PANEL_BOUNDS: panel.bounds() if kept_bounds is None else kept_bounds,
+        INSURER_PANEL_SCORES: panel.scores(),
         INSURER_EXITS: panel.firms.drop_nulls("exit_date").select(INSURER_EXITS.names[1:]),
     }
 
@@ -128,8 +144,9 @@ _PANEL = Upstream(insurer_panel, shares_inputs=True)
 @step(
     family="pd",
     tables=(PD_COEFFICIENTS, PD_FITS, PD_CURVES, PD_COVARIATES, PD_SMC_STEPS),
-    lacks=_lacks,
-    settings=(*_FIT_SETTINGS, "pd.smc"),
+    lacks=pd_lacks,
+    settings=(*FIT_SETTINGS, "pd.smc"),
+    version=2,
     upstream=(_PANEL,),
 )
 def pd_coefficients(context: StepContext) -> Tables:
@@ -159,7 +176,7 @@ _UPSTREAM = (_PANEL, Upstream(pd_coefficients, calibration_date))
         PD_DEFAULT_COUNTS,
         PD_HISTORY,
     ),
-    lacks=_lacks,
+    lacks=pd_lacks,
     settings=(
         *_PANEL_SETTINGS,
         "pd.horizons",
@@ -168,6 +185,7 @@ _UPSTREAM = (_PANEL, Upstream(pd_coefficients, calibration_date))
         "pd.rating_bounds_bp",
         "pd.scenarios",
     ),
+    version=2,
     upstream=_UPSTREAM,
 )
 def pd_term_structure(context: StepContext) -> Tables:
@@ -183,8 +201,9 @@ def pd_term_structure(context: StepContext) -> Tables:
 @step(
     family="pd",
     tables=(PD_VALIDATION, PD_CAP_CURVES, PD_DEFAULT_RATES, PD_SAMPLE, PD_SAMPLE_YEARS, PD_SAMPLE_COVARIATES),
-    lacks=_lacks,
-    settings=(*_FIT_SETTINGS, "pd.key_horizons", "pd.validation_cutoff", "pd.validation_share"),
+    lacks=pd_lacks,
+    settings=(*FIT_SETTINGS, "pd.key_horizons", "pd.validation_cutoff", "pd.validation_share"),
+    version=2,
     upstream=_UPSTREAM,
 )
 def pd_validation(context: StepContext) -> Tables:

@@ -18,18 +18,28 @@ from assets.insurers.calibration_tables import (
 )
 from assets.insurers.macro import expanded
 from assets.insurers.months import last_day, month_number
+from assets.insurers.outliers import outlier_share, swamped
 from assets.insurers.panel import InsurerPanel
+from assets.insurers.robust import level_weights, robust_fits
 from assets.insurers.settings import PdSettings
-from models.insurer_pd import Fit, Options, Risk, SmcOptions, calibrate
+from assets.insurers.terms import RECENT_LEVEL, Terms
+from models.insurer_pd import Fit, Floats, Options, Risk, SmcOptions, calibrate
 from warehouse.settings import Settings
 from warehouse.table import Table
 
 INTERCEPT = "intercept"
 
 _CONSTANT = 1e-12  # a spread this small beside the values themselves is rounding
+_WITH_FIGURES = ("ok", "extrapolated", "carried_forward")
+_UNSUPPORTED = 'cannot be relied on; pd.model = "robust" has a prior for this'
+_DROPPED = {
+    "constant": "constant in the sample",
+    "missing": "wholly missing in the sample",
+    "unproven": "not shown to help in earlier years (pd.robust.keep_common overrides this)",
+}
 _CAUTIONS = {
     "no_history": "no month has passed since the panel began, so nothing can be fitted yet",
-    "no_events": "the sample has no such exit, so its intensity is zero",
+    "no_events": "the sample has no such exit, so its intensity cannot be estimated",
     "not_converged": "the fit did not converge at {horizons}, which get no figures (see pd_fits); lower "
     "pd.prior_sd, use fewer pd.covariates or raise pd.fit.max_iterations",
     "carried_forward": "no event at {horizons}, so the nearest fit is carried forward",
@@ -46,12 +56,22 @@ def calibration_date(settings: Settings, day: date) -> date:
 
 @dataclass(frozen=True)
 class Calibration:
-    """``covariates`` is pd_covariates; the fits' columns are ``names``."""
+    """``covariates`` is pd_covariates; the fits' columns are ``names``.
 
-    method: str
+    ``defaults`` counts the firms whose default the fit saw. ``level`` is the recent level's coefficient by
+    horizon, which is set and not fitted.
+    """
+
+    settings: PdSettings
     covariates: pl.DataFrame
     names: list[str]
     fits: dict[str, Fit]
+    defaults: int
+    level: Floats | None = None
+
+    @property
+    def has_few_defaults(self) -> bool:
+        return self.defaults < self.settings.fit.min_defaults
 
     def tables(self) -> dict[Table, pl.DataFrame]:
         parts = [self._tables_of(risk, fit) for risk, fit in self.fits.items()]
@@ -60,9 +80,17 @@ class Calibration:
         }
 
     def notes(self) -> Iterator[str]:
-        for status, why in (("constant", "constant"), ("missing", "wholly missing")):
+        for status, why in _DROPPED.items():
             if dropped := self.covariates.filter(status=status)["covariate"].to_list():
-                yield f"dropped as {why} in the sample: {', '.join(dropped)}"
+                yield f"dropped as {why}: {', '.join(dropped)}"
+        if warning := swamped(self.covariates):
+            yield warning
+        if self.has_few_defaults:
+            leaning = "lean on the prior in pd.robust" if self.level is not None else _UNSUPPORTED
+            yield (
+                f"few defaults: the fit saw {self.defaults}, and a rating needs "
+                f"{self.settings.fit.min_defaults}, so the PDs {leaning}"
+            )
         for risk, fit in self.fits.items():
             for status, caution in _CAUTIONS.items():
                 if len(found := np.flatnonzero(fit.status == status) + 1):
@@ -72,6 +100,8 @@ class Calibration:
     def _tables_of(self, risk: str, fit: Fit) -> dict[Table, pl.DataFrame]:
         horizons, width = fit.coefficients.shape
         lower, upper = fit.band()
+        few = risk == "default" and self.has_few_defaults
+        status = np.where(few & np.isin(fit.status, _WITH_FIGURES), "few_defaults", fit.status)
         coefficients = {
             "covariate": self.names * horizons,
             "horizon_months": np.repeat(np.arange(1, horizons + 1), width),
@@ -79,10 +109,13 @@ class Calibration:
             "standard_error": fit.standard_errors.ravel(),
             "lower_90": lower.ravel(),
             "upper_90": upper.ravel(),
-            "status": np.repeat(fit.status, width).tolist(),
+            "status": np.repeat(status, width).tolist(),
         }
         fits = [
-            asdict(each) | {"method": self.method, "converged": each.status == "ok"}
+            asdict(each)
+            | {"model": self.settings.model, "method": self.settings.method, "sample_defaults": self.defaults}
+            | {"converged": each.status == "ok"}
+            | ({"status": "few_defaults"} if few and each.status == "ok" else {})
             for each in fit.diagnostics
         ]
         curves = [] if fit.curves is None else zip(self.names, *fit.curves.T.tolist(), strict=True)
@@ -92,18 +125,64 @@ class Calibration:
             PD_CURVES: PD_CURVES.frame([dict(zip(PD_CURVES.names[2:], row, strict=True)) for row in curves]),
             PD_SMC_STEPS: PD_SMC_STEPS.frame([asdict(step) for step in fit.smc_steps]),
         }
+        if self.level is not None:
+            level = {
+                "covariate": RECENT_LEVEL,
+                "horizon_months": np.arange(1, horizons + 1),
+                "coefficient": self.level * (risk == "default"),
+                "status": status.tolist(),
+            }
+            frames[PD_COEFFICIENTS] = pl.concat(
+                [frames[PD_COEFFICIENTS], pl.DataFrame(level)], how="diagonal"
+            )
         return {table: frame.with_columns(risk=pl.lit(risk)) for table, frame in frames.items()}
 
 
 def calibrated(panel: InsurerPanel, settings: PdSettings, **arguments: Any) -> Calibration:
     """Both risks, on the covariates that vary. ``arguments`` go to ``calibrate``."""
     covariates = described(panel)
-    names = covariates.filter(status="ok")["covariate"].to_list()
-    factored, chosen = panel.factored(names), options(settings, names, panel.countries)
+    names, level = covariates.filter(status="ok")["covariate"].to_list(), None
+    chosen = options(settings, names, panel.countries)
     # The matrix products are too small to gain from threads, which stall when the machine is busy.
     with threadpool_limits(1, "blas"):
-        fits = {risk.name.lower(): calibrate(factored, risk, chosen, **arguments) for risk in Risk}
-    return Calibration(settings.method, covariates, [INTERCEPT, *names], fits)
+        if panel.terms:
+            names, fits = robust_fits(panel, panel.terms, chosen, **arguments)
+            covariates, level = _with_terms(covariates, panel, panel.terms, names), level_weights(settings)
+        else:
+            factored = panel.observed(panel.factored(names))
+            fits = {risk: calibrate(factored, risk, chosen, **arguments) for risk in Risk}
+    by_name = {risk.name.lower(): fit for risk, fit in fits.items()}
+    return Calibration(settings, covariates, [INTERCEPT, *names], by_name, _defaults(panel, settings), level)
+
+
+def _defaults(panel: InsurerPanel, settings: PdSettings) -> int:
+    """The defaults, while the history lasted, of firms that were in the panel within the horizons before."""
+    ended = pl.col("exit_month") - panel.months.start
+    lasts = panel.rows.group_by("firm").agg(pl.col("month").max()).join(panel.firms, on="firm")
+    seen = (ended < panel.observed_months) & (ended - pl.col("month") <= settings.horizons)
+    return lasts.filter(seen, risk=Risk.DEFAULT).height
+
+
+def _with_terms(
+    covariates: pl.DataFrame, panel: InsurerPanel, terms: Terms, names: list[str]
+) -> pl.DataFrame:
+    """pd_covariates under the robust model: the covariates, and then the terms in use."""
+    rows: list[dict[str, object]] = [{"covariate": RECENT_LEVEL, "mean": 0.0, "status": "ok"}]
+    for name in names:
+        values = panel.at(terms.named[name].values)
+        rows.append(
+            {"covariate": name, "mean": values.mean(), "standard_deviation": values.std(), "status": "ok"}
+        )
+    used = [column for name in names for column in expanded(terms.named[name].driver, panel.countries)]
+    unused = pl.col("covariate").is_in(list(panel.common)) & (pl.col("status") == "ok")
+    status = (
+        pl.when(pl.col("covariate").is_in(used))
+        .then(pl.lit("ok"))
+        .when(unused)
+        .then(pl.lit("unproven"))
+        .otherwise("status")
+    )
+    return pl.concat([covariates.with_columns(status=status), PD_COVARIATES.frame(rows)])
 
 
 def options(settings: PdSettings, names: list[str], countries: list[str]) -> Options:
@@ -120,7 +199,7 @@ def options(settings: PdSettings, names: list[str], countries: list[str]) -> Opt
         prior_sd=settings.prior_sd,
         signs=signs,
         smc=SmcOptions(**settings.smc.model_dump()),
-        **settings.fit.model_dump(exclude={"non_positive", "non_negative"}),
+        **settings.fit.model_dump(exclude={"non_positive", "non_negative", "min_defaults"}),
     )
 
 
@@ -132,6 +211,8 @@ def described(panel: InsurerPanel) -> pl.DataFrame:
         if (values := panel.values(name)) is not None:
             varies = np.ptp(values) > _CONSTANT * np.abs(values).max()
             row |= asdict(panel.own[name].treatment) if name in panel.own else {}
+            if name in panel.own and panel.terms is None:
+                row["outlier_share"] = outlier_share(values)
             row |= {
                 "mean": values.mean(),
                 "standard_deviation": values.std(),

@@ -2,14 +2,15 @@
 
 from assets.core.columns import count, figure, probability
 from assets.insurers.panel_tables import INSURER_PANEL_BOUNDS
-from assets.insurers.tables import COVARIATE, HORIZON
+from assets.insurers.tables import COVARIATE, HORIZON, SAMPLE_DEFAULTS
 from warehouse.table import AS_OF, STATUS, Column, Table
 
 _RISK = Column("risk", "text", "The kind of exit", choices=("default", "other_exit"))
 
 PD_COEFFICIENTS = Table(
     "pd_coefficients",
-    "The coefficients of the log forward intensities, per year and in the covariates' own units.",
+    "The coefficients of the log forward intensities, per year: in the covariates' own units under the "
+    "paper's model, and on the terms in insurer_panel under the robust one.",
     (
         AS_OF,
         _RISK,
@@ -20,7 +21,7 @@ PD_COEFFICIENTS = Table(
         figure("lower_90", "The lower edge of its 90% band"),
         figure("upper_90", "The upper edge of its 90% band"),
         STATUS.but(
-            description="'ok'; a caution on the figures ('extrapolated', 'carried_forward'); "
+            description="'ok'; a caution on the figures ('few_defaults', 'extrapolated', 'carried_forward'); "
             "or why there are none ('no_events', 'not_converged', 'no_history')"
         ),
     ),
@@ -46,6 +47,8 @@ PD_FITS = Table(
         figure("smc_gain", "The sampler's polished best particle, less Newton's answer, in the same measure"),
         Column("converged", "boolean", "Whether it reached a finite, unique maximum"),
         STATUS,
+        Column("model", "text", "The pd.model used", nullable=True),
+        SAMPLE_DEFAULTS,
     ),
     key=("as_of", "risk", "first_horizon_months"),
     partitioning="month",
@@ -77,7 +80,8 @@ PD_COVARIATES = Table(
         *(INSURER_PANEL_BOUNDS[name] for name in ("floor", "cap", "median")),
         figure("mean", "The mean over the panel, which contributions are measured from"),
         figure("standard_deviation", "The standard deviation over the panel, which scales the prior"),
-        STATUS.but(description="'ok', or why it was dropped ('constant', 'missing')"),
+        STATUS.but(description="'ok', or why it was dropped ('constant', 'missing', 'unproven')"),
+        probability("outlier_share", "Under the paper's model, the share of its variance due to its tails"),
     ),
     key=("as_of", "covariate"),
     partitioning="month",

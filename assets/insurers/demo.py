@@ -16,11 +16,15 @@ _BANK = {"short_term_debt": 550, "long_term_debt": 150, "other_liabilities": 200
 _BANK_VOLATILITIES = (0.07, 0.09, 0.11)
 _SETTINGS = """
 [pd]
+model = "robust"
 horizons = 60
 
 [pd.scenarios]
 earnings_slump = { profitability = -0.05 }
 liquidity_squeeze = { liquidity = -0.5, short_rate = 2 }
+
+[pd.robust]
+keep_common = ["short_rate"]
 """
 _EVENT_TYPES = {
     Risk.DEFAULT: ("In Liquidation", "Liquidated"),

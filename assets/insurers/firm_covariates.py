@@ -87,11 +87,9 @@ def firm_covariate(
     statement, month = rows["statement"].to_numpy(), rows["month"].to_numpy()
 
     def by_row(quantity: pl.Expr) -> Floats:
-        return (
-            financials.select(pl.when(quantity.is_finite()).then(quantity)).to_series().to_numpy()[statement]
-        )
+        return _finite(financials, quantity)[statement]
 
-    raw = level = by_row(_RATIOS.get(name, pl.lit(financials.get_column(name, default=None))))
+    raw = level = by_row(_quantity(name, financials))
     shift = np.zeros(months)
     if name == "relative_size":
         sizes = pl.DataFrame({"month": month, "assets": by_row(_ASSETS)}, nan_to_null=True)
@@ -115,6 +113,22 @@ def firm_covariate(
     values[debtless] = 0
     own = np.where(values == raw, level, values - shift[month]) if shift.any() else values
     return FirmCovariate(raw, values, imputed, rule, own, shift)
+
+
+def by_statement(name: str, financials: pl.DataFrame) -> Floats:
+    """A covariate before any treatment, with NaN where it is missing. Size is not yet relative."""
+    values = _finite(financials, _quantity(name, financials))
+    if name == "debt_position":
+        return np.where(_finite(financials, _RATIOS["has_debt_position"]) == 0, 0, values)
+    return values
+
+
+def _quantity(name: str, financials: pl.DataFrame) -> pl.Expr:
+    return _RATIOS.get(name, pl.lit(financials.get_column(name, default=None)))
+
+
+def _finite(financials: pl.DataFrame, quantity: pl.Expr) -> Floats:
+    return financials.select(pl.when(quantity.is_finite()).then(quantity)).to_series().to_numpy()
 
 
 def _treatment(known: Floats, percentile: float) -> Treatment:

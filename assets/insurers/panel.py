@@ -1,29 +1,31 @@
 """The monthly panel of firms, as it was known at one month end."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 
 import numpy as np
 import polars as pl
 
+from assets.insurers.common_covariates import Note, default_rates, macro_months
 from assets.insurers.events import exits
 from assets.insurers.firm_covariates import (
     FirmCovariate,
     Treatment,
+    by_statement,
     check_names,
     firm_covariate,
     is_firm_covariate,
 )
-from assets.insurers.macro import SERIES, expanded, first_complete, macro_covariates
+from assets.insurers.history_end import history_end
+from assets.insurers.macro import expanded
 from assets.insurers.months import last_day, month_number, month_of
-from assets.insurers.panel_tables import INSURER_PANEL_BOUNDS
+from assets.insurers.panel_tables import INSURER_PANEL_BOUNDS, INSURER_PANEL_SCORES
 from assets.insurers.settings import PdSettings
-from assets.insurers.statements import firm_months, first_month
+from assets.insurers.statements import firm_months, first_month, previous_statements
+from assets.insurers.terms import Terms, build_terms
 from models.insurer_pd import Floats, Ints, Panel, Risk
 from warehouse.settings import Settings
-
-Note = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Sources:
 class InsurerPanel:
     """``rows`` are in firm and month order. Their firm, month and country_code index ``firms``, ``months``
     and ``countries``. Any of ``names`` that is in neither ``own`` nor ``common`` is wholly missing.
+
+    Outcomes are known for the first ``observed_months`` months. ``terms`` are the robust model's columns.
     """
 
     firms: pl.DataFrame
@@ -50,6 +54,8 @@ class InsurerPanel:
     names: list[str]
     own: dict[str, FirmCovariate]
     common: dict[str, Floats]
+    observed_months: int
+    terms: Terms | None = None
 
     def index(self, name: str) -> Ints:
         return self.rows[name].to_numpy()
@@ -58,6 +64,19 @@ class InsurerPanel:
         if name in self.common:
             return self.common[name][self.index("country_code"), self.index("month")]
         return self.own[name].values if name in self.own else None
+
+    def at(self, values: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        """For some rows, a quantity that is by country and month, or by spell of ``terms``."""
+        if self.terms and values.ndim == 1:
+            return values[self.terms.spell[rows]]
+        return values[self.index("country_code")[rows], self.index("month")[rows]]
+
+    def live_rows(self) -> Ints:
+        return np.flatnonzero(self.index("month") == len(self.months) - 1)
+
+    def observed(self, factored: Panel) -> Panel:
+        """What a fit or a test may use of the model's panel."""
+        return factored.censored(self.observed_months)
 
     def month_ends(self) -> pl.Series:
         return pl.Series("month", [last_day(month) for month in self.months])
@@ -71,7 +90,9 @@ class InsurerPanel:
 
     def table(self) -> pl.DataFrame:
         """insurer_panel."""
-        columns = ((name, self.values(name)) for name in self.names)
+        columns = [(name, self.values(name)) for name in self.names]
+        if self.terms:
+            columns += [(name, self.at(term.values)) for name, term in self.terms.named.items()]
         return self.labels().with_columns(
             pl.lit(None, pl.Float64).alias(name) if values is None else pl.Series(name, values)
             for name, values in columns
@@ -86,27 +107,45 @@ class InsurerPanel:
         ]
         return INSURER_PANEL_BOUNDS.frame(rows)
 
+    def scores(self) -> pl.DataFrame:
+        """insurer_panel_scores."""
+        return self.terms.table() if self.terms else INSURER_PANEL_SCORES.empty()
+
     def factored(self, names: Sequence[str]) -> Panel:
-        """The model's panel, with an intercept and then ``names``."""
+        """The model's panel, with an intercept and then ``names``. One that this panel lacks is 0."""
         common = np.zeros((len(self.countries), len(self.months), 1 + len(names)))
         common[:, :, 0] = 1
+        own = {}
         for column, name in enumerate(names, 1):
-            common[:, :, column] = self.own[name].shift if name in self.own else self.common.get(name, 0)
+            if self.terms is None and name in self.own:
+                own[column], common[:, :, column] = self.own[name].own, self.own[name].shift
+            elif self.terms is None:
+                common[:, :, column] = self.common.get(name, 0)
+            elif (term := self.terms.named.get(name)) and term.is_shared:
+                common[:, :, column] = term.values
+            elif term:
+                own[column] = term.values
         return Panel.of(
             firm=self.index("firm"),
             month=self.index("month"),
             country=self.index("country_code"),
-            own={column: self.own[name].own for column, name in enumerate(names, 1) if name in self.own},
+            own=own,
             common=common,
             exit_month=self.firms["exit_month"].to_numpy() - self.months.start,
             outcome=self.firms["risk"].to_numpy(),
+            spell=self.terms.spell if self.terms else None,
         )
 
 
 def build_panel(
-    sources: Sources, as_of: date, stored: pl.DataFrame | None = None, note: Note = lambda _: None
+    sources: Sources,
+    as_of: date,
+    stored: pl.DataFrame | None = None,
+    note: Note = lambda _: None,
+    *,
+    scores: pl.DataFrame | None = None,
 ) -> InsurerPanel | None:
-    """None before the data begins. Given ``stored`` bounds, it keeps them; else it sets its own."""
+    """None before the data begins. It keeps any ``stored`` bounds and ``scores``; else it sets its own."""
     settings, rules, last = sources.settings, sources.settings[PdSettings].panel, month_number(as_of)
     check_names(settings[PdSettings].covariates, sources.financials)
     firms = _firms(sources, as_of)
@@ -126,11 +165,19 @@ def build_panel(
     treated = [] if stored is None else stored.to_dicts()
     absent = {row["covariate"] for row in treated if row["status"] == "missing"}
     wanted = [name for name in settings[PdSettings].covariates if name not in absent]
-    if (found := _macro(sources, rows, wanted, countries, months, note)) is None:
+    if (
+        found := macro_months(sources.macro, settings[PdSettings], rows, wanted, countries, months, note)
+    ) is None:
         return None
     months, common = found
-    rows = rows.with_columns(pl.col("month") - months.start).filter(pl.col("month") >= 0)
-    common |= _default_rates(rows, firms, months, rules.default_rate_months)
+    rows = _within(rows, months)
+    end, warning = history_end(sources.financials, sources.events, settings, as_of)
+    if warning:
+        note(warning)
+    observed = max(end + 1 - months.start, 1)
+    common |= default_rates(
+        *_as_known(sources, rows, firms, months), months, rules.default_rate_months, observed
+    )
     common["north_america"] = np.isin(countries, rules.north_america)[:, None].astype(float)
     common = {name: np.broadcast_to(values, (len(countries), len(months))) for name, values in common.items()}
     fixed = {row["covariate"]: Treatment(row["floor"], row["cap"], row["median"]) for row in treated}
@@ -143,10 +190,53 @@ def build_panel(
             column for name in settings[PdSettings].covariates for column in expanded(name, countries)
         )
     )
-    return InsurerPanel(firms, months, countries, rows, names, {k: v for k, v in own.items() if v}, common)
+    panel = InsurerPanel(
+        firms, months, countries, rows, names, {k: v for k, v in own.items() if v}, common, observed
+    )
+    return (
+        replace(panel, terms=_terms(sources, panel, scores))
+        if settings[PdSettings].model == "robust"
+        else panel
+    )
 
 
-def _firms(sources: Sources, as_of: date) -> pl.DataFrame:
+def _within(rows: pl.DataFrame, months: range) -> pl.DataFrame:
+    return rows.with_columns(pl.col("month") - months.start).filter(pl.col("month") >= 0)
+
+
+def _as_known(
+    sources: Sources, rows: pl.DataFrame, firms: pl.DataFrame, months: range
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows and firms with no default moved back to its rehabilitation.
+
+    A default rate of moved defaults is complete in the past and short of them lately, so it would always
+    seem to have just fallen.
+    """
+    if not (firms["exit_month"] < firms["known_month"]).any():
+        return rows, firms
+    firms = _firms(sources, last_day(months[-1]), backdated=False)
+    return _within(firm_months(sources.financials, firms, sources.settings, months[-1]), months), firms
+
+
+def _terms(sources: Sources, panel: InsurerPanel, scores: pl.DataFrame | None) -> Terms:
+    """A statement's size is relative to the median of the month in which it is first used."""
+    financials, settings = sources.financials, sources.settings
+    first = financials.select(first_month(settings)).to_series().to_numpy() - panel.months.start
+    statements = {
+        name: by_statement(name, financials) + each.shift[first.clip(0, len(panel.months) - 1)]
+        for name, each in panel.own.items()
+    }
+    common = {
+        name: sum(parts[1:], parts[0])
+        for name in settings[PdSettings].covariates
+        if (parts := [panel.common[each] for each in expanded(name, panel.countries) if each in panel.common])
+    }
+    previous = previous_statements(financials, settings).to_numpy()
+    shape = len(panel.countries), len(panel.months)
+    return build_terms(panel.rows, statements, previous, common, shape, settings[PdSettings], scores)
+
+
+def _firms(sources: Sources, as_of: date, *, backdated: bool = True) -> pl.DataFrame:
     """The firms that have filed, with how and when each ended; a survivor ends after the as-of month."""
     last = month_number(as_of)
     filed = sources.financials.filter(first_month(sources.settings) <= last)
@@ -154,48 +244,13 @@ def _firms(sources: Sources, as_of: date) -> pl.DataFrame:
     return (
         sources.insurers.select("firm_id", "country")
         .join(filed, on="firm_id", how="semi")
-        .join(exits(sources.events, sources.settings, as_of), on="firm_id", how="left")
+        .join(exits(sources.events, sources.settings, as_of, backdated=backdated), on="firm_id", how="left")
         .sort("firm_id")
         .with_columns(
             firm=pl.int_range(pl.len()),
             country_code=pl.col("country").rank("dense").cast(pl.Int64) - 1,
             exit_month=month_of(pl.col("exit_date")).fill_null(last + 1),
+            known_month=month_of(pl.col("event_date")).fill_null(last + 1),
             risk=pl.col("outcome").replace_strict(codes, default=0, return_dtype=pl.Int64),
         )
     )
-
-
-def _macro(
-    sources: Sources, rows: pl.DataFrame, names: list[str], countries: list[str], months: range, note: Note
-) -> tuple[range, dict[str, Floats]] | None:
-    """The months from the first that has the macro covariates, and those covariates."""
-    macro = sources.macro.filter(pl.col("date") <= last_day(months[-1]))
-    covariates = macro_covariates(macro, names, countries, months, sources.settings[PdSettings].panel)
-    wanted = np.zeros((len(countries), len(months)), bool)
-    wanted[rows["country_code"].to_numpy(), rows["month"].to_numpy() - months.start] = True
-    start = first_complete(covariates.values(), wanted, countries, months)
-    if start is None or (macro.is_empty() and SERIES.keys() & names):
-        lacking = sorted({each.series for each in covariates.values() if not each.known[:, -1].all()})
-        note(
-            f"there is no panel yet: macro has too little {' and '.join(lacking) or 'data'} for the firms' "
-            "months; add to it, or leave its covariates out of pd.covariates"
-        )
-        return None
-    if start:
-        note(f"the panel starts on {last_day(months[start])}, the first month end with the macro covariates")
-    return months[start:], {name: np.nan_to_num(each.values[:, start:]) for name, each in covariates.items()}
-
-
-def _default_rates(rows: pl.DataFrame, firms: pl.DataFrame, months: range, span: int) -> dict[str, Floats]:
-    """The self-exciting covariates (paragraph 15), from defaults among the firms of the month end before."""
-    default_month = firms.select(
-        pl.when(risk=Risk.DEFAULT).then(pl.col("exit_month") - months.start)
-    ).to_series()
-    following = rows.select(month=pl.col("month") + 1, default_month=default_month[rows["firm"]])
-    rates = following.group_by("month").agg(rate=pl.col("default_month").eq_missing(pl.col("month")).mean())
-    by_month = pl.DataFrame({"month": range(len(months))}).join(rates, on="month", how="left").sort("month")
-    windows = pl.concat_list(pl.col("rate").shift(lag) for lag in range(span))
-    both = by_month.select(
-        default_rate_ma=windows.list.mean(), default_rate_trend=pl.col("rate") - windows.list.mean()
-    )
-    return {series.name: series.fill_null(0).to_numpy() for series in both}

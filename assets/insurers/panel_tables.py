@@ -11,7 +11,7 @@ INSURER_PANEL = Table(
     (AS_OF, MONTH, FIRM_ID, COUNTRY, FISCAL_YEAR, IS_IMPUTED),
     key=("firm_id", "month"),
     partitioning="latest",
-    extra="A covariate, after winsorising and imputing",
+    extra="A covariate, after winsorising and imputing; or a term of the robust model",
 )
 
 INSURER_EXITS = Table(
@@ -27,6 +27,20 @@ INSURER_EXITS = Table(
     ),
     key=("firm_id",),
     partitioning="latest",
+)
+
+INSURER_PANEL_SCORES = Table(
+    "insurer_panel_scores",
+    "The robust model's map from each covariate to its normal score: straight between these points, and "
+    "flat beyond them. It is set anew in each calibration month.",
+    (
+        AS_OF,
+        COVARIATE,
+        Column("value", "number", "A value in the covariate's own units"),
+        Column("score", "number", "Its normal score"),
+    ),
+    key=("as_of", "covariate", "value"),
+    partitioning="month",
 )
 
 INSURER_PANEL_BOUNDS = Table(

@@ -9,10 +9,11 @@ _LATEST = Listing(
     SELECT coalesce(name, firm_id) AS "Name", 100 * one_month_pd AS "1 month (%)",
         100 * one_year_pd AS "1 year (%)", 100 * five_year_pd AS "5 years (%)",
         100 * ten_year_pd AS "10 years (%)", implied_rating AS "Implied rating", country AS "Country",
-        firm_id AS "Id", status AS "Status", 'pd/' || firm_id AS link
+        firm_id AS "Id", status AS "Status", sample_defaults AS "Defaults in the fit",
+        'pd/' || firm_id AS link
     FROM latest_pd ORDER BY one_year_pd DESC NULLS LAST, firm_id
     """,
-    note="The implied rating is the model's, not an agency's.",
+    note="The implied rating is the model's, not an agency's. The status covers every horizon shown.",
 )
 
 # The riskiest and the largest movers by turns, with one recent defaulter to every four of each.

@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 
 from assets.insurers.calibration import INTERCEPT
+from assets.insurers.drivers import driver_of, driver_values, shifted
 from assets.insurers.macro import expanded
 from assets.insurers.panel import InsurerPanel
 from assets.insurers.settings import BASE_SCENARIO, PdSettings
-from assets.insurers.stored_model import WITHOUT_FIGURES, StoredModel
+from assets.insurers.stored_model import WITHOUT_FIGURES, StoredModel, cautions
 from assets.insurers.tables import (
     PD_CONTRIBUTIONS,
     PD_DEFAULT_COUNTS,
@@ -19,10 +20,15 @@ from assets.insurers.tables import (
     PD_STRESS,
     PD_TERM_STRUCTURE,
 )
-from models.insurer_pd import Floats, contributions, default_count_distribution, term_structure, unfold
+from models.insurer_pd import Floats, Ints, contributions, default_count_distribution, term_structure, unfold
 from warehouse.table import Table
 
 _YEAR = 12
+_WHY_NONE = {
+    "not_converged": "did not converge; see pd_fits",
+    "no_history": "had no history to fit; run a later month, or lower pd.recalibrate_months",
+    "no_defaults": 'saw no default; pd.model = "robust" gives PDs from a prior',
+}
 
 
 class Scoring:
@@ -30,8 +36,8 @@ class Scoring:
 
     def __init__(self, panel: InsurerPanel, stored: StoredModel, settings: PdSettings) -> None:
         self._panel, self._stored, self._settings = panel, stored, settings
-        self._factored, self._labels = panel.factored(stored.names), panel.labels()
-        self._live = np.flatnonzero(panel.index("month") == len(panel.months) - 1)
+        self._factored, self._live = stored.factored(panel), panel.live_rows()
+        self._labels = panel.labels().with_columns(cautions(panel, settings.panel.statement_life_months))
         self._covariates = self._factored.covariates(self._live)
         self._base = term_structure(stored.model, self._covariates)
         self._driver_horizon = min(settings.driver_horizon_months, settings.horizons)
@@ -58,25 +64,24 @@ class Scoring:
         stored, panel = self._stored, self._panel
         if unscored := panel.firms["exit_date"].null_count() - len(self._live):
             yield f"{unscored:,} firms have no PD: they have not exited, but their last statement is too old"
+        if silent := (panel.index("age")[self._live] >= self._settings.panel.statement_life_months).sum():
+            yield f"{silent:,} firms have stopped filing but not exited, and are scored on an old statement"
         if (status := stored.status[-1]) in WITHOUT_FIGURES:
             first = stored.status.index(status) + 1
-            why = (
-                "did not converge; see pd_fits"
-                if status == "not_converged"
-                else "had no history to fit; run a later month, or lower pd.recalibrate_months"
-            )
-            yield f"no PDs from horizon {first} on: the calibration of {stored.as_of} {why}"
+            yield f"no PDs from horizon {first} on: the calibration of {stored.as_of} {_WHY_NONE[status]}"
             return
+        drivers = {driver_of(panel, name) for name in stored.names}
         for name, shifts in self._settings.scenarios.items():
             if idle := [
-                each for each in shifts if set(stored.names).isdisjoint(expanded(each, panel.countries))
+                each for each in shifts if drivers.isdisjoint([each, *expanded(each, panel.countries)])
             ]:
                 yield f"scenario {name}: {', '.join(idle)} is not in the calibration, so is not shifted"
 
     def _by_firm(self, name: str, keys: Sequence[object], **figures: Floats) -> pl.DataFrame:
         """A row for each live firm and key, from arrays by key and firm."""
+        firms = self._labels.select("firm_id", "caution")[np.repeat(self._live, len(keys))]
         rows = {
-            "firm_id": self._labels["firm_id"][np.repeat(self._live, len(keys))],
+            **firms.to_dict(),
             name: pl.Series(keys)[np.tile(np.arange(len(keys)), len(self._live))],
         }
         return pl.DataFrame(rows | {column: values.T.ravel() for column, values in figures.items()})
@@ -86,22 +91,28 @@ class Scoring:
             unfold(self._stored.model.up_to(self._driver_horizon), self._factored.linear), maxlen=1
         )
         return self._labels.select(
-            "firm_id", "month", horizon_months=self._driver_horizon, cumulative_pd=last.cumulative_pd
+            "firm_id",
+            "month",
+            "caution",
+            horizon_months=self._driver_horizon,
+            cumulative_pd=last.cumulative_pd,
         )
 
     def _ratings(self) -> pl.DataFrame:
         bounds, reached = self._settings.rating_bounds_bp, self._settings.horizons >= _YEAR
         pds = self._base.cumulative_pd[_YEAR - 1] if reached else np.full(len(self._live), np.nan)
-        # A sample without defaults gives PDs of zero, which say nothing of quality.
-        rated = reached and self._stored.status[_YEAR - 1] != "no_defaults"
+        is_current = self._panel.index("age")[self._live] < self._settings.panel.statement_life_months
+        rated = is_current & (self._stored.defaults >= self._settings.fit.min_defaults)
         grades = pl.Series([*bounds, None])[np.searchsorted(np.array([*bounds.values()]) / 1e4, pds)]
         return self._labels[self._live].select(
             "firm_id",
             "fiscal_year",
             "is_imputed",
+            "caution",
             horizon_months=_YEAR,
             one_year_pd=pds,
-            implied_rating=grades if rated else None,
+            implied_rating=pl.when(pl.Series(rated)).then(grades),
+            sample_defaults=self._stored.defaults,
         )
 
     def _contributions(self) -> pl.DataFrame:
@@ -114,25 +125,27 @@ class Scoring:
             factored.month[earlier] == factored.months - 2
         )
         before = np.where(continued[:, None], factored.covariates(earlier), np.nan)
+        owners = [INTERCEPT, *(driver_of(self._panel, name) for name in stored.names)]
+        drivers = list(dict.fromkeys(owners))
+        summed = np.equal.outer(drivers, owners).astype(float)
+
+        def shown(rows: Ints, x: Floats) -> Floats:
+            own = (driver_values(self._panel, name, rows, x[:, owners.index(name)]) for name in drivers[1:])
+            return np.array([x[:, 0], *own])
+
         return self._by_firm(
             "covariate",
-            [INTERCEPT, *stored.names],
-            value=now.T,
-            previous_value=before.T,
-            contribution=parts.T,
-            change_contribution=contributions(model, before, now).T,
+            drivers,
+            value=shown(self._live, now),
+            previous_value=np.where(continued, shown(earlier, before), np.nan),
+            contribution=summed @ parts.T,
+            change_contribution=summed @ contributions(model, before, now).T,
         ).with_columns(horizon_months=self._driver_horizon)
 
     def _stressed(self, shifts: Mapping[str, float]) -> Floats:
-        """Cumulative PDs at the key horizons. A shift of the short rate moves each firm's own country's."""
-        shifted, names = self._covariates.copy(), self._stored.names
-        country = self._panel.index("country_code")[self._live]
-        for name, shift in shifts.items():
-            columns = expanded(name, self._panel.countries)
-            for n, column in enumerate(columns):
-                if column in names:
-                    shifted[:, 1 + names.index(column)] += shift * ((country == n) | (len(columns) == 1))
-        return term_structure(self._stored.model, shifted).cumulative_pd[self._key_horizons - 1]
+        """Cumulative PDs at the key horizons."""
+        moved = shifted(self._panel, self._stored.names, self._live, self._covariates, shifts)
+        return term_structure(self._stored.model, moved).cumulative_pd[self._key_horizons - 1]
 
     def _stress(self, base: Floats, stressed: Mapping[str, Floats]) -> Iterator[pl.DataFrame]:
         for name, pds in stressed.items():
@@ -142,6 +155,7 @@ class Scoring:
             yield rows.with_columns(scenario=pl.lit(name))
 
     def _counts(self, scenarios: Mapping[str, Floats]) -> Iterator[pl.DataFrame]:
+        has_ended = self._panel.observed_months < len(self._panel.months)
         for name, by_horizon in scenarios.items():
             for horizon, pds in zip(self._key_horizons, by_horizon, strict=True):
                 chances = np.full(1, np.nan) if np.isnan(pds).any() else default_count_distribution(pds)
@@ -151,4 +165,5 @@ class Scoring:
                     cumulative_probability=np.minimum(chances.cumsum(), 1),
                     scenario=pl.lit(name),
                     horizon_months=int(horizon),
+                    caution=pl.lit("stale_history" if has_ended else "ok"),
                 )

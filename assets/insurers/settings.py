@@ -3,7 +3,7 @@
 import datetime as dt
 from difflib import get_close_matches
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, FiniteFloat, field_validator, model_validator
 
@@ -29,6 +29,7 @@ BASE_SCENARIO = "base"
 
 _NOT_COVARIATES = {"as_of", "month", "firm_id", "country", "fiscal_year", "is_imputed"}
 _PAPER_SIGNS = ("liquidity", "profitability")
+_PRIOR_SLOPES = {"liquidity": -0.3, "profitability": -0.3, "relative_size": -0.3, "debt_position": 0.3}
 _TABLE_1: dict[str, Outcome] = {
     "In Liquidation": "default",
     "Liquidated": "default",
@@ -62,6 +63,8 @@ class PanelSettings(Section):
     """A statement without `available_on` is first used this many month ends after its year's December."""
     statement_life_months: int = Field(24, ge=1, le=120)
     """The most month ends for which one statement serves."""
+    quiet_months: int = Field(18, ge=13)
+    """After this many months without a statement or an event, the feeds are taken to have stopped."""
     macro_gap_months: int = Field(3, ge=0)
     """The most months in a row for which a macro series may lack a value."""
     stock_return_months: int = Field(12, ge=1)
@@ -96,6 +99,8 @@ class FitSettings(Section):
     """The most Newton steps of one ascent. A fit that needs more has not converged."""
     min_origin_months: int = Field(Options.min_origin_months, ge=1)
     """A horizon that fewer months of the panel can be followed to is flagged as extrapolated."""
+    min_defaults: int = Field(20, ge=1)
+    """A fit on fewer defaults has the status `few_defaults`, and implies no rating."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -104,6 +109,65 @@ class FitSettings(Section):
         if both := set(self.non_positive) & set(self.non_negative):
             raise ValueError(f"{min(both)} is in both non_positive and non_negative; keep it in one")
         return self
+
+
+_Spread = Annotated[float, Field(gt=0, le=100)]
+
+
+class PriorSpreads(Section):
+    """The robust prior's standard deviation of each kind of coefficient. Smaller shrinks harder."""
+
+    level: _Spread = 1.5
+    """Of the log default intensity of a firm with median covariates."""
+    score: _Spread = 0.4
+    """Of the slope on a firm covariate's normal score."""
+    half: _Spread = 0.25
+    """Of the further slope on one side of its median."""
+    change: _Spread = 0.2
+    """Of the slope on the change in its score since the year before."""
+    movement: _Spread = 0.25
+    """Of the slope on the score of the mean size of those changes."""
+    missing: _Spread = 0.5
+    """Of the effect of a statement's lacking the covariate."""
+    overdue: _Spread = 1.0
+    """Of the effect of an overdue statement."""
+    stopped: _Spread = 1.0
+    """Of the further effect once it is older than `pd.panel.statement_life_months`."""
+    age: _Spread = 0.7
+    """Of the slope on the years for which a country's statements have served."""
+    common: _Spread = 0.1
+    """Of the slope on a common covariate's normal score."""
+
+
+class RobustSettings(Section):
+    """The model of `model = "robust"`."""
+
+    prior_default_rate: float = Field(12 * 168 / 976_108, gt=0, lt=1)
+    """The yearly default rate expected before any data: the paper's 168 in 976,108 firm-months."""
+    prior_slopes: dict[str, FiniteFloat] = _PRIOR_SLOPES
+    """The slope expected on a covariate's normal score; 0 for one not listed. Entries add to these."""
+    prior_overdue: FiniteFloat = 0.5
+    """What an overdue statement is expected to add to the log default intensity."""
+    score_limit: float = Field(2.0, ge=1, le=5)
+    """Normal scores are held within this distance of 0."""
+    decay_years: float = Field(0.75, ge=1 / 12, le=20)
+    """The Nelson-Siegel decay time of every coefficient. The method `smc` estimates them instead."""
+    silent_months: int = Field(60, ge=1, le=360)
+    """The most month ends for which a firm that has not exited is scored on its last statement."""
+    keep_common: tuple[str, ...] = ()
+    """Macro or other common covariates to use even if they have not helped in earlier years."""
+    level_half_life_months: FiniteFloat = Field(6, gt=0)
+    """In the recent level, a month's weight halves with this age."""
+    level_credibility: FiniteFloat = Field(5, gt=0)
+    """What is added to both recent defaults and their expected number, before one is divided by the other."""
+    level_persistence: float = Field(0.5, ge=0, le=1)
+    """The share of the recent level's logarithm that lasts for each year ahead."""
+    prior_sds: PriorSpreads = PriorSpreads()
+
+    @field_validator("prior_slopes")
+    @classmethod
+    def _with_the_usual(cls, given: dict[str, float]) -> dict[str, float]:
+        return _PRIOR_SLOPES | given
 
 
 class SmcSettings(Section):
@@ -144,15 +208,20 @@ class PdSettings(Section):
     """Insurer default probabilities."""
 
     toml_table = "pd"
+    init_values: ClassVar = {"model": '"robust"'}
 
+    model: Literal["paper", "robust"] = "paper"
+    """The paper's covariates as they stand, or creditmill's: normal scores, silence, and a stated prior."""
     method: Literal["nelson_siegel", "per_horizon", "smc"] = Options.method
     """Nelson-Siegel curves by Newton steps or by sequential Monte Carlo, or a separate fit a horizon."""
     horizons: int = Field(Options.horizons, ge=1, le=360)
     """The longest horizon, in months."""
     covariates: tuple[str, ...] = PAPER_COVARIATES
-    """The paper's covariates, or numeric columns of the statements. There is always an intercept."""
+    """The paper's covariates, or numeric columns of the statements. Unset, `robust` takes what it can."""
     prior_sd: float = Field(Options.prior_sd, gt=0)
-    """The normal prior on each slope times its covariate's standard deviation; `inf` turns it off."""
+    """Under `paper`, the normal prior on each slope times its covariate's deviation; `inf` turns it off."""
+    history_end: dt.date | None = None
+    """The day to which the insurer feeds are complete. Unset, it is inferred once they have stopped."""
     recalibrate_months: int = Field(1, ge=1, le=120)
     """The months between calibrations: 3 is each quarter end, 12 each December. Scoring stays monthly."""
     validation_cutoff: dt.date | None = None
@@ -171,8 +240,19 @@ class PdSettings(Section):
     """Named stresses, each a table of what to add to covariates: `crash = { stock_return = -0.4 }`."""
     panel: PanelSettings = PanelSettings()
     fit: FitSettings = FitSettings()
+    robust: RobustSettings = RobustSettings()
     smc: SmcSettings = SmcSettings()
     dtd: DtdSettings = DtdSettings()
+
+    @property
+    def takes_what_it_can(self) -> bool:
+        """Whether a covariate that the files cannot give is left out, and is no error."""
+        return self.model == "robust" and "covariates" not in self.model_fields_set
+
+    def statement_months(self) -> int:
+        """The most month ends for which the chosen model uses one statement."""
+        life = self.panel.statement_life_months
+        return max(life, self.robust.silent_months) if self.model == "robust" else life
 
     def shown_horizons(self) -> list[int]:
         """The key horizons, with the longest horizon in place of any beyond it."""
@@ -200,6 +280,8 @@ class PdSettings(Section):
         named = {
             "fit.non_positive": set(self.fit.non_positive) - set(_PAPER_SIGNS),
             "fit.non_negative": set(self.fit.non_negative),
+            "robust.prior_slopes": set(self.robust.prior_slopes) - set(_PRIOR_SLOPES),
+            "robust.keep_common": set(self.robust.keep_common),
             **{f"scenarios.{name}": set(shifts) for name, shifts in self.scenarios.items()},
         }
         for key, names in named.items():

@@ -13,7 +13,7 @@ from assets.insurers.calibration import calibration_date
 from assets.insurers.feeds import EQUITIES, INSURER_EVENTS, INSURER_FINANCIALS, INSURERS, MACRO
 from assets.insurers.macro import with_computed_dtd
 from assets.insurers.panel import InsurerPanel, Sources, build_panel
-from assets.insurers.panel_tables import INSURER_PANEL, INSURER_PANEL_BOUNDS
+from assets.insurers.panel_tables import INSURER_PANEL, INSURER_PANEL_BOUNDS, INSURER_PANEL_SCORES
 from assets.insurers.tables import COUNTRY_DTD
 
 _last_built: dict[tuple[str, date], InsurerPanel | None] = {}
@@ -30,12 +30,14 @@ def sources_of(context: StepContext, until: date = date.max) -> Sources:
 def new_panel(context: StepContext) -> tuple[InsurerPanel | None, pl.DataFrame | None]:
     """The month's panel, and the bounds that it keeps from the last calibration month, if that is earlier."""
     _last_built.clear()
-    calibrated_on, bounds = calibration_date(context.settings, context.as_of), None
+    calibrated_on, bounds, scores = calibration_date(context.settings, context.as_of), None, None
     if calibrated_on < context.as_of and (
         then := build_panel(sources_of(context, calibrated_on), calibrated_on)
     ):
-        bounds = then.bounds()
-    panel = _last_built[_key(context)] = build_panel(sources_of(context), context.as_of, bounds, context.note)
+        bounds, scores = then.bounds(), then.scores()
+    panel = _last_built[_key(context)] = build_panel(
+        sources_of(context), context.as_of, bounds, context.note, scores=scores
+    )
     return panel, bounds
 
 
@@ -46,7 +48,12 @@ def panel_of(context: StepContext) -> InsurerPanel | None:
         return _last_built[key]
     except KeyError:
         _last_built.clear()
-    panel = _last_built[key] = build_panel(sources_of(context), context.as_of, context[INSURER_PANEL_BOUNDS])
+    panel = _last_built[key] = build_panel(
+        sources_of(context),
+        context.as_of,
+        context[INSURER_PANEL_BOUNDS],
+        scores=context[INSURER_PANEL_SCORES],
+    )
     return panel
 
 

@@ -21,20 +21,37 @@ def firm_months(financials: pl.DataFrame, firms: pl.DataFrame, settings: Setting
     """In firm and month order, up to month ``last``, each with its ``statement``'s row in ``financials``.
 
     A statement serves until one for a later year does, so a late filing never displaces a newer one. A
-    restatement takes over from its own first month, for what is left of the original's life.
+    restatement takes over from its own first month, for what is left of the original's life. ``age``
+    counts the months since the original was first used.
     """
     next_start = pl.col("start").shift(-1).cum_min(reverse=True).over("firm")
     filed = pl.col("start").min().over("firm", "fiscal_year")
     stop = pl.min_horizontal(
-        next_start, filed + settings[PdSettings].panel.statement_life_months, "exit_month", last + 1
+        next_start, filed + settings[PdSettings].statement_months(), "exit_month", last + 1
     )
     return (
         financials.select("firm_id", "fiscal_year", "available_on", start=first_month(settings))
         .with_row_index("statement")
         .join(firms, on="firm_id")
         .sort("firm", "fiscal_year", "available_on")
-        .with_columns(stop=stop)
+        .with_columns(stop=stop, filed=filed)
         .filter(pl.col("start") < pl.col("stop"))
-        .select("firm", "country_code", "fiscal_year", "statement", month=pl.int_ranges("start", "stop"))
+        .select(
+            "firm", "country_code", "fiscal_year", "statement", "filed", month=pl.int_ranges("start", "stop")
+        )
         .explode("month")
+        .with_columns(age=pl.col("month") - pl.col("filed"))
+        .drop("filed")
+    )
+
+
+def previous_statements(financials: pl.DataFrame, settings: Settings) -> pl.Series:
+    """For each statement, the row of the year before's as it stood when this one was first used, or −1."""
+    dated = financials.select("firm_id", "fiscal_year", "available_on", start=first_month(settings))
+    dated = dated.with_row_index("statement").cast({"statement": pl.Int64})
+    pairs = dated.join(dated.with_columns(pl.col("fiscal_year") + 1), on=["firm_id", "fiscal_year"])
+    known = pairs.filter(pl.col("start_right") <= pl.col("start")).sort("available_on_right")
+    latest = known.unique("statement", keep="last")
+    return pl.repeat(-1, dated.height, dtype=pl.Int64, eager=True).scatter(
+        latest["statement"], latest["statement_right"]
     )

@@ -13,9 +13,11 @@ CUMULATIVE_PD = probability("cumulative_pd", "The probability of default within 
 _SCENARIO = Column("scenario", "text", "A name in pd.scenarios, or 'base' for no stress")
 FISCAL_YEAR = Column("fiscal_year", "integer", "The year of the statement in use")
 IS_IMPUTED = Column("is_imputed", "boolean", "Whether a missing covariate took a median")
+SAMPLE_DEFAULTS = count("sample_defaults", "The defaults that the calibration saw").but(nullable=True)
 _PD_STATUS = STATUS.but(
-    description="'ok'; a caution on the figures ('extrapolated', 'carried_forward', 'no_defaults'); "
-    "or why there are none ('not_converged', 'no_history', 'beyond_horizons')"
+    description="'ok'; a caution on the figures ('few_defaults', 'stale_history', 'stale_statement', "
+    "'extrapolated', 'carried_forward'); or why there are none ('no_defaults', 'not_converged', "
+    "'no_history', 'beyond_horizons')"
 )
 
 PD_TERM_STRUCTURE = Table(
@@ -43,11 +45,17 @@ PD_IMPLIED_RATINGS = Table(
         AS_OF,
         FIRM_ID,
         probability("one_year_pd", "The probability of default within twelve months"),
-        Column("implied_rating", "text", "The grade in pd.rating_bounds_bp", nullable=True),
+        Column(
+            "implied_rating",
+            "text",
+            "The grade in pd.rating_bounds_bp, if the evidence carries one",
+            nullable=True,
+        ),
         FISCAL_YEAR,
         IS_IMPUTED,
         CALIBRATION,
         _PD_STATUS,
+        SAMPLE_DEFAULTS,
     ),
     key=("as_of", "firm_id"),
     partitioning="month",
@@ -61,7 +69,7 @@ PD_CONTRIBUTIONS = Table(
         FIRM_ID,
         COVARIATE.but(description="The covariate; 'intercept' holds the PD at the sample's mean covariates"),
         HORIZON,
-        figure("value", "The covariate's value"),
+        figure("value", "The covariate's value, in its own units"),
         figure("previous_value", "Its value a month earlier; null for a firm new to the panel"),
         figure("contribution", "Its part of cumulative_pd; a firm's parts add up to it"),
         figure("change_contribution", "Its part of the change in cumulative_pd that covariates caused"),

@@ -6,7 +6,6 @@ from datetime import date
 import polars as pl
 
 from assets.insurers.calibration import calibrated
-from assets.insurers.calibration_tables import PD_COEFFICIENTS, PD_COVARIATES
 from assets.insurers.months import last_day, month_number
 from assets.insurers.panel import InsurerPanel, Sources, build_panel
 from assets.insurers.settings import PdSettings
@@ -29,13 +28,13 @@ def out_of_time(sources: Sources, panel: InsurerPanel) -> Rows:
     The refit of the smc method is by Newton steps, which maximise the same objective.
     """
     settings, as_of = sources.settings[PdSettings], last_day(panel.months[-1])
-    cutoff = _cutoff(panel.months, settings)
-    tables = {PD_COEFFICIENTS: PD_COEFFICIENTS.empty(), PD_COVARIATES: PD_COVARIATES.empty()}
+    cutoff = _cutoff(panel.months[: panel.observed_months], settings)
+    stored = StoredModel.of(cutoff, Table.empty, settings.horizons)
     if last_day(panel.months[0]) <= cutoff < as_of and (earlier := build_panel(sources, cutoff)):
         refit = settings.model_copy(update={"method": settings.method.replace("smc", "nelson_siegel")})
         tables = calibrated(earlier, refit, bands=False).tables()
-        panel = build_panel(sources, as_of, tables[PD_COVARIATES]) or panel
-    stored = StoredModel.of(cutoff, tables[PD_COEFFICIENTS], tables[PD_COVARIATES], settings.horizons)
+        stored = StoredModel.of(cutoff, tables.__getitem__, settings.horizons)
+        panel = build_panel(sources, as_of, earlier.bounds(), scores=earlier.scores()) or panel
     first = max(month_number(cutoff) + 1 - panel.months.start, 0)
     return _tested("out_of_time", panel, stored, first, settings)
 
@@ -48,9 +47,10 @@ def _cutoff(months: range, settings: PdSettings) -> date:
 
 def _tested(sample: str, panel: InsurerPanel, stored: StoredModel, first: int, settings: PdSettings) -> Rows:
     summary = []
-    for horizon, result in enumerate(performance(stored.model, panel.factored(stored.names), first), 1):
+    factored = panel.observed(stored.factored(panel))
+    for horizon, result in enumerate(performance(stored.model, factored, first), 1):
         status = _status(result, stored.status[horizon - 1])
-        ranking = result.ranking if status == "ok" else None
+        ranking = result.ranking if status in ("ok", "few_defaults") else None
         summary.append(
             {name: value for name, value in vars(result).items() if name in PD_VALIDATION.names}
             | {"sample": sample, "horizon_months": horizon, "calibration_as_of": stored.as_of}
@@ -69,15 +69,15 @@ def _tested(sample: str, panel: InsurerPanel, stored: StoredModel, first: int, s
 def _status(result: Performance, of_model: str) -> str:
     if not result.firm_months:
         return "no_ended_window"
-    if of_model in (*WITHOUT_FIGURES, "no_defaults"):
+    if of_model in WITHOUT_FIGURES or (of_model == "few_defaults" and result.ranking):
         return of_model
     return "ok" if result.ranking else "no_survivors" if result.defaults else "no_defaults"
 
 
 def _rates(panel: InsurerPanel, result: Performance, horizon: int) -> pl.DataFrame:
     return pl.select(
-        panel.month_ends(),
-        window_end=pl.Series([last_day(month + horizon) for month in panel.months]),
+        panel.month_ends().head(panel.observed_months),
+        window_end=pl.Series([last_day(month + horizon) for month in panel.months[: panel.observed_months]]),
         firms=result.firms,
         predicted_rate=result.predicted_rates,
         realised_rate=result.realised_rates,

@@ -30,7 +30,7 @@ PD_VALIDATION = Table(
         _FIRM_MONTHS.but(description="The firm-months whose whole window has ended"),
         count("dynamic_r2_months", "The months that also have a whole window behind them"),
         CALIBRATION.but(description="When the tested model was fitted: the calibration, or the cut-off"),
-        STATUS.but(description="'ok', or why there is no accuracy ratio"),
+        STATUS.but(description="'ok'; 'few_defaults' for a thin fit; or why there is no accuracy ratio"),
     ),
     key=("as_of", "sample", "horizon_months"),
     partitioning="month",

@@ -1,6 +1,7 @@
 """Calibrate one risk by the chosen method, and say of each horizon how far it can be trusted."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from models.insurer_pd.bands import curve_errors, per_horizon_errors
 from models.insurer_pd.curves import Family
 from models.insurer_pd.likelihood import Expansion, Likelihood
 from models.insurer_pd.nelson_siegel import fit_nelson_siegel
-from models.insurer_pd.panel import Floats, Panel, Risk
+from models.insurer_pd.panel import Floats, Ints, Panel, Risk
 from models.insurer_pd.per_horizon import fit_per_horizon
 from models.insurer_pd.smc import SmcStep, fit_smc
 from models.insurer_pd_options import Diagnostics, Mapper, Options, Progress
@@ -32,6 +33,20 @@ class Fit:
     curves: Floats | None = None
     signs: Floats | float = 0.0
     smc_steps: tuple[SmcStep, ...] = ()
+
+    def widened(self, columns: Ints, width: int) -> Self:
+        """As a fit on ``width`` covariates, of which it used only ``columns``. The rest are exactly 0."""
+        place = np.eye(width)[columns]
+        curves = None if self.curves is None else place.T @ self.curves
+        if curves is not None:
+            curves[~place.any(axis=0), 3] = curves[0, 3]
+        return replace(
+            self,
+            coefficients=self.coefficients @ place,
+            standard_errors=self.standard_errors @ place,
+            curves=curves,
+            signs=np.broadcast_to(self.signs, len(columns)) @ place,
+        )
 
     def band(self) -> tuple[Floats, Floats]:
         """The pointwise 90% band, cut at 0 where a sign is imposed."""
@@ -155,7 +170,7 @@ def _reached(
     return replace(
         _counted(likelihood, span, "ok" if converged else "not_converged"),
         iterations=int(iterations),
-        log_likelihood=value + float(likelihood.penalty(at.coefficients[span]).sum()),
+        log_likelihood=value + float(likelihood.penalty(at.coefficients)[span].sum()),
         penalised_log_likelihood=value,
         remaining_gain=float(gain),
     )

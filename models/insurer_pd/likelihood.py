@@ -40,9 +40,10 @@ class Likelihood:
     ) -> None:
         self.horizons, self.width = horizons, panel.width
         self.precision = np.append(0, np.full(panel.width - 1, prior_sd**-2.0))
-        self._centre = np.zeros(panel.width)
+        self._centre = np.zeros((horizons, panel.width))
         if prior:
-            self.precision, self._centre = np.array(prior.standard_deviations) ** -2.0, np.array(prior.means)
+            self.precision, self._centre[:] = np.array(prior.standard_deviations) ** -2.0, prior.means
+            self._centre[:, 1:] *= np.reshape(prior.fading or 1, (-1, 1))
         self._survivors = Survivors(panel, panel.last_survived(risk), horizons)
         ahead = panel.exit_month[panel.firm] - panel.month
         rows = np.flatnonzero((panel.outcome[panel.firm] == risk) & (ahead <= horizons))
@@ -59,7 +60,7 @@ class Likelihood:
         """No slopes, and the intensity of the pooled event rate; without an event, the prior's."""
         start = np.zeros((self.horizons, self.width))
         events = self.events.sum()
-        start[:, 0] = np.log(events / self.observations.sum() / DT) if events else self._centre[0]
+        start[:, 0] = np.log(events / self.observations.sum() / DT) if events else self._centre[0, 0]
         return start
 
     def penalty(self, coefficients: Floats) -> Floats:

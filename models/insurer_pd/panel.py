@@ -54,20 +54,26 @@ class Panel:
         common: Floats,
         exit_month: Ints,
         outcome: Ints,
+        spell: Ints | None = None,
     ) -> Self:
-        """From rows. ``own`` has each row's part by column of x; ``common`` is by country, month, column."""
+        """From rows. ``own`` has each row's part by column of x; ``common`` is by country, month, column.
+
+        Given each row's ``spell``, ``own`` has each spell's part instead.
+        """
         _, months, width = common.shape
-        opens = np.ones(len(firm), bool)
-        opens[1:] = (firm[1:] != firm[:-1]) | (month[1:] != month[:-1] + 1)
-        for values in own.values():
-            opens[1:] |= values[1:] != values[:-1]
+        if spell is None:
+            opens = np.ones(len(firm), bool)
+            opens[1:] = (firm[1:] != firm[:-1]) | (month[1:] != month[:-1] + 1)
+            for values in own.values():
+                opens[1:] |= values[1:] != values[:-1]
+            spell, own = opens.cumsum() - 1, {column: values[opens] for column, values in own.items()}
         columns = np.array(list(own), np.int64)
-        parts = np.array([values[opens] for values in own.values()]).reshape(len(own), opens.sum()).T
+        parts = np.array(list(own.values())).reshape(len(own), spell[-1] + 1).T
         # Moving the own parts' level to the common side leaves x alone, and keeps exp of each side in range.
         level = parts.mean(axis=0)
         shared = common.reshape(-1, width).copy()
         shared[:, columns] += level
-        cell, spell = country * months + month, opens.cumsum() - 1
+        cell = country * months + month
         shared[np.bincount(cell, minlength=len(shared)) == 0, 1:] = shared[cell[0], 1:]
         own_parts = np.ascontiguousarray(parts - level)
         return cls(firm, month, spell, cell, own_parts, columns, shared, exit_month, outcome, months)

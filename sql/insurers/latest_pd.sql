@@ -1,4 +1,5 @@
 -- Each live insurer's latest real-world default probabilities and implied rating, the riskiest first.
+-- The status is the worst of all the horizons shown; one_year_status is that of the one-year PD and the rating.
 WITH horizons AS (
     SELECT
         as_of,
@@ -6,7 +7,8 @@ WITH horizons AS (
         max(cumulative_pd) FILTER (WHERE horizon_months = 1) AS one_month_pd,
         max(cumulative_pd) FILTER (WHERE horizon_months = 12) AS one_year_pd,
         max(cumulative_pd) FILTER (WHERE horizon_months = 60) AS five_year_pd,
-        max(cumulative_pd) FILTER (WHERE horizon_months = 120) AS ten_year_pd
+        max(cumulative_pd) FILTER (WHERE horizon_months = 120) AS ten_year_pd,
+        arg_max(status, horizon_months) AS status
     FROM pd_term_structure
     WHERE horizon_months IN (1, 12, 60, 120)
         AND as_of = (SELECT as_of FROM latest_dates WHERE table_name = 'pd_term_structure')
@@ -25,7 +27,9 @@ SELECT
     r.fiscal_year,
     r.is_imputed,
     r.calibration_as_of,
-    r.status
+    h.status,
+    r.status AS one_year_status,
+    r.sample_defaults
 FROM horizons AS h
 JOIN pd_implied_ratings AS r ON r.as_of = h.as_of AND r.firm_id = h.firm_id
 LEFT JOIN insurers AS i ON i.firm_id = h.firm_id

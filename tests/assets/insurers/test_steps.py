@@ -27,9 +27,13 @@ def sample():
     return demo.sample()
 
 
+def as_paper(sample):
+    return sample.settings.replace('model = "robust"', "")
+
+
 @pytest.fixture(scope="module")
 def ran(sample, tmp_path_factory):
-    mill = Mill(tmp_path_factory.mktemp("pd")).append_settings(sample.settings).write(**sample.feeds)
+    mill = Mill(tmp_path_factory.mktemp("pd")).append_settings(as_paper(sample)).write(**sample.feeds)
     mill.run("pd", *DAYS)
     return mill
 
@@ -153,7 +157,7 @@ def test_no_look_ahead_and_one_date_equals_its_place_in_a_range(ran, sample, mil
         "insurer_financials": pl.col("fiscal_year") < day.year,
         "insurer_events": pl.col("event_date") <= day,
     }
-    mill.append_settings(sample.settings)
+    mill.append_settings(as_paper(sample))
     mill.write(
         **{
             name: rows.filter(cut.get(name, pl.col("date") <= day)).reverse()
@@ -211,12 +215,12 @@ def test_three_files_are_told_what_is_missing_and_then_give_pds(three_years):
     assert computed == ["pd_term_structure"]
 
 
-def test_a_sample_without_defaults_has_zero_pds_a_status_and_no_ratings(three_years):
+def test_a_sample_without_defaults_has_no_pds_a_status_and_no_ratings(three_years):
     three_years.append_settings(OWN).write(insurer_events="firm_id,event_date,event_type\n")
     notes = three_years.run("pd", "2004-01-31")["pd_coefficients"].notes
-    assert "default: the sample has no such exit, so its intensity is zero" in notes
+    assert "default: the sample has no such exit, so its intensity cannot be estimated" in notes
     ratings = three_years.sql("SELECT DISTINCT one_year_pd, implied_rating, status FROM pd_implied_ratings")
-    assert ratings.rows() == [(0, None, "no_defaults")]
+    assert ratings.rows() == [(None, None, "no_defaults")]
     assert three_years.sql("SELECT count(accuracy_ratio) FROM pd_validation").item() == 0
 
 

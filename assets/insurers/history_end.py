@@ -1,0 +1,35 @@
+"""Where the evidence ends. Time after the feeds have stopped is not survival."""
+
+from datetime import date
+
+import polars as pl
+
+from assets.insurers.months import last_day, month_number, month_of
+from assets.insurers.settings import PdSettings
+from assets.insurers.statements import first_month
+from warehouse.settings import Settings
+
+_RECENT_MONTHS = 24
+_MISSED_EVENTS = 20  # so many are not absent by chance
+
+
+def history_end(
+    financials: pl.DataFrame, events: pl.DataFrame, settings: Settings, as_of: date
+) -> tuple[int, str | None]:
+    """The last month in which outcomes were observed, with a warning if that had to be inferred."""
+    chosen, last = settings[PdSettings], month_number(as_of)
+    if chosen.history_end:
+        return min(month_number(chosen.history_end), last), None
+    dated = events.filter(pl.col("event_date") <= as_of).select(month_of(pl.col("event_date"))).to_numpy()
+    filed = financials.select(first_month(settings)).to_numpy()
+    last_event = int(dated.max(initial=0))
+    end, stopped = max(last_event, int(filed[filed <= last].max(initial=0))), "no statement or event"
+    pace = (dated > last_event - _RECENT_MONTHS).sum() / _RECENT_MONTHS
+    if last - last_event >= chosen.panel.quiet_months and pace * (last - last_event) >= _MISSED_EVENTS:
+        end, stopped = last_event, "no event, where there used to be many,"
+    if not end or last - end < chosen.panel.quiet_months:
+        return last, None
+    return end, (
+        f"the insurer feeds have {stopped} after {last_day(end)}, so later months do not count as survival; "
+        "bring the feeds up to date, or state the day to which they are complete in pd.history_end"
+    )
