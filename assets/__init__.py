@@ -4,6 +4,7 @@
 SUBJECTS = (
     "overview",
     "insurers",
+    "backtest",
     "step_up",
     "mortality",
     "repayment",

@@ -16,6 +16,7 @@ PEERS = {
     "statsmodels",
     "QuantLib",
     "lifelines",
+    "lightgbm",
     "pandas",
     "pyarrow",
     "sklearn",

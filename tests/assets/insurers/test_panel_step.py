@@ -20,7 +20,9 @@ def insurers(root):
 
 def test_a_run_builds_the_months_panel_once(tmp_path, monkeypatch):
     built, build = [], shared_panel.build_panel
-    monkeypatch.setattr(shared_panel, "build_panel", lambda *given: built.append(given[1]) or build(*given))
+    monkeypatch.setattr(
+        shared_panel, "build_panel", lambda *given, **named: built.append(given[1]) or build(*given, **named)
+    )
     insurers(tmp_path).run("pd", "2004-12-31")
     assert built == [date(2004, 12, 31)]
 

@@ -42,6 +42,8 @@ EVENTS = """firm_id,event_date,event_type,rehabilitation_date,outcome
 EXITS = {"000": 42, "001": 46, "002": 52, "006": 60, "007": 83, "008": 68, "011": 30, "012": 5}
 EXITS = {firm: (month, "default") for firm, month in EXITS.items()}
 EXITS |= {firm: (m, "other_exit") for firm, m in {"003": 52, "005": 31, "010": 63, "013": 73}.items()}
+# The default rate counts each exit when it became known.
+ANNOUNCED = EXITS | {"001": (62, "default"), "011": (57, "other_exit")}
 
 
 def statements():
@@ -124,12 +126,12 @@ def plain_rows():
 
     for month in range(12, LAST + 1):
         filed = {row["firm_id"]: row for row in filings if start(row) <= month}
-        live = {
-            f: row for f, row in filed.items() if month - start(row) < 24 and EXITS.get(f, [99])[0] > month
-        }
+        fresh = {f: row for f, row in filed.items() if month - start(row) < 24}
+        live = {f: row for f, row in fresh.items() if EXITS.get(f, [99])[0] > month}
         if before:
-            rates.append(mean(EXITS.get(firm) == (month, "default") for firm in before))
-        before, average = live, mean(rates[-12:] or [0])
+            rates.append(mean(ANNOUNCED.get(firm) == (month, "default") for firm in before))
+        before = [f for f in fresh if ANNOUNCED.get(f, [99])[0] > month]
+        average = mean(rates[-12:] or [0])
         typical = median(row["total_assets"] for row in live.values() if row["total_assets"])
         economy = {
             home: {

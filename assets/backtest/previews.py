@@ -1,0 +1,20 @@
+"""The plots of the backtest family's assets in Dagster."""
+
+import polars as pl
+
+from assets.backtest.pd_tables import PD_BACKTEST, PD_BACKTEST_FORECASTS
+from assets.report.plots import Plot
+
+
+def _excess(rows: pl.LazyFrame) -> pl.LazyFrame:
+    shortest = rows.filter(pl.col("horizon_months") == pl.col("horizon_months").min())
+    excess = pl.col("predicted_defaults") - pl.col("realised_defaults")
+    return shortest.select("model", pl.col("origin").dt.year(), excess)
+
+
+def _mean_pds(rows: pl.LazyFrame) -> pl.LazyFrame:
+    return rows.group_by("model", "horizon_months").agg(100 * pl.col("cumulative_pd").mean()).sort(pl.all())
+
+
+BACKTEST = Plot(PD_BACKTEST, "Predicted less realised defaults", _excess)
+FORECASTS = Plot(PD_BACKTEST_FORECASTS, "Mean PD (%)", _mean_pds)

@@ -1,0 +1,119 @@
+"""The back-test as a validator reads it: verdicts first, then the evidence."""
+
+from assets.report.blocks import Chart, Listing, Menu, Panel, Section
+
+_NOTHING = "No window has ended yet."
+_VERDICT = "replace(verdict, '_', ' ')"
+
+_VERDICTS = Listing(
+    "The PD models side by side",
+    "pd_backtest",
+    f"""
+    SELECT model || if(is_chosen, ' (in use)', '') AS "Model", horizon_months AS "Horizon (months)",
+        replace(population, '_', ' ') AS "Firms", origins AS "Years", {_VERDICT} AS "Level",
+        predicted_defaults AS "Predicted", realised_defaults AS "Realised",
+        100 * count_error AS "Count error (%)", 100 * accuracy_ratio AS "Accuracy ratio (%)",
+        100 * accuracy_ratio_lower AS "From (%)", 100 * accuracy_ratio_upper AS "To (%)",
+        log_loss AS "Log loss", status AS "Status"
+    FROM pd_backtest_summary WHERE as_of = $as_of AND population <> 'all'
+    ORDER BY population, horizon_months, NOT is_chosen, model DESC
+    """,
+    note="The level is tested in both directions, allowing for correlation within a year. A model that gave "
+    "no PDs in some years has fewer; the next table compares like with like.",
+    empty=_NOTHING,
+)
+
+_RIVALS = Listing(
+    "The model in use against its rivals",
+    "pd_backtest",
+    f"""
+    SELECT rival AS "Rival", horizon_months AS "Horizon (months)", {_VERDICT} AS "The model ranks",
+        firms AS "Firm-years", realised_defaults AS "Defaults", 100 * accuracy_ratio AS "Accuracy ratio (%)",
+        100 * rival_accuracy_ratio AS "Rival's (%)", 100 * difference_lower AS "Difference from (%)",
+        100 * difference_upper AS "To (%)", log_loss AS "Log loss", rival_log_loss AS "Rival's log loss"
+    FROM pd_backtest_comparisons WHERE as_of = $as_of ORDER BY horizon_months, rival
+    """,
+    note="On the firms and years that both cover, by DeLong's test.",
+    empty=_NOTHING,
+)
+
+_BY_YEAR = Panel(
+    "Year by year",
+    (
+        Chart(
+            "Predicted against realised defaults",
+            "Defaults (count)",
+            "pd_backtest",
+            """
+            SELECT horizon_months AS choice, model AS facet, year(origin)::TEXT AS "December of",
+                realised_defaults AS "Realised", predicted_defaults AS "Predicted"
+            FROM pd_backtest WHERE as_of = $as_of AND horizon_months IN ($chosen) ORDER BY 1, 2 DESC, 3
+            """,
+            marks=("bars", "line"),
+            empty=_NOTHING,
+        ),
+        Chart(
+            "Accuracy ratio, with its interval",
+            "Accuracy ratio (%)",
+            "pd_backtest",
+            """
+            SELECT horizon_months AS choice, model AS facet, origin AS "Origin",
+                100 * accuracy_ratio AS "Accuracy ratio", 100 * accuracy_ratio_lower AS lower,
+                100 * accuracy_ratio_upper AS upper
+            FROM pd_backtest
+            WHERE as_of = $as_of AND horizon_months IN ($chosen) AND model <> 'base_rate'
+            ORDER BY 1, 2 DESC, 3
+            """,
+            scale="from_zero",
+            note="100% ranks every defaulter first; 0% is chance.",
+            empty="No default has followed a forecast.",
+        ),
+    ),
+    Menu(
+        "backtest_horizon",
+        "Horizon",
+        "pd_backtest",
+        """
+        SELECT DISTINCT horizon_months, horizon_months || ' months' FROM pd_backtest
+        WHERE as_of = $as_of ORDER BY horizon_months
+        """,
+    ),
+)
+
+_GRADES = Listing(
+    "One-year PDs by grade",
+    "pd_backtest",
+    f"""
+    SELECT model AS "Model", grade AS "Grade", firms AS "Firm-years", realised_defaults AS "Defaults",
+        100 * mean_pd AS "Mean PD (%)", 100 * default_rate AS "Default rate (%)",
+        100 * jeffreys_p_value AS "Jeffreys p-value (%)", {_VERDICT} AS "Level"
+    FROM pd_backtest_grades WHERE as_of = $as_of ORDER BY model DESC, mean_pd
+    """,
+    note="A small Jeffreys p-value says that the grade's PD is too low, if defaults are independent.",
+    empty="No one-year window has ended yet.",
+)
+
+_STABILITY = Listing(
+    "Stability of scores and covariates",
+    "pd_backtest",
+    """
+    SELECT variable AS "Variable", arg_max(psi, s.as_of) AS "Latest index", max(psi) AS "Highest index",
+        arg_max(s.verdict, s.as_of) AS "Latest year", count_if(s.verdict = 'shifted')::INT AS "Years shifted",
+        count(*) AS "Years"
+    FROM pd_backtest_stability AS s
+    WHERE s.as_of IN (SELECT origin FROM pd_backtest WHERE as_of = $as_of)
+        AND model IN (SELECT model FROM pd_backtest_summary WHERE as_of = $as_of AND is_chosen)
+    GROUP BY ALL ORDER BY variable <> 'cumulative_pd', variable
+    """,
+    note="The population stability index of each December against the one before, for the model in use.",
+    empty="The history is too short to measure this.",
+)
+
+BACKTEST = Section(
+    "backtest",
+    "Back-tests",
+    "What a run on each past December would have published, from only what was known then, against what "
+    "happened next.",
+    (_VERDICTS, _RIVALS, _BY_YEAR, _GRADES, _STABILITY),
+    "backtest",
+)

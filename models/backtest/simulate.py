@@ -1,0 +1,16 @@
+"""Yearly numbers of defaults under the one-factor model, with known truth."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+
+def simulate_defaults(
+    firms: int, pd: float, correlation: float, shape: tuple[int, ...], *, seed: int = 0
+) -> NDArray[np.int64]:
+    """Each entry has a factor of its own."""
+    random = np.random.default_rng(seed)
+    factors = random.standard_normal(shape)
+    return random.binomial(
+        firms, ndtr((ndtri(pd) - np.sqrt(correlation) * factors) / np.sqrt(1 - correlation))
+    )
