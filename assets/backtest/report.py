@@ -103,7 +103,7 @@ _STABILITY = Listing(
     FROM pd_backtest_stability AS s
     WHERE s.as_of IN (SELECT origin FROM pd_backtest WHERE as_of = $as_of)
         AND model IN (SELECT model FROM pd_backtest_summary WHERE as_of = $as_of AND is_chosen)
-    GROUP BY ALL ORDER BY variable <> 'cumulative_pd', variable
+    GROUP BY variable ORDER BY variable <> 'cumulative_pd', variable
     """,
     note="The population stability index of each December against the one before, for the model in use.",
     empty="The history is too short to measure this.",

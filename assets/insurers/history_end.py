@@ -25,7 +25,8 @@ def history_end(
     last_event = int(dated.max(initial=0))
     end, stopped = max(last_event, int(filed[filed <= last].max(initial=0))), "no statement or event"
     pace = (dated > last_event - _RECENT_MONTHS).sum() / _RECENT_MONTHS
-    if last - last_event >= chosen.panel.quiet_months and pace * (last - last_event) >= _MISSED_EVENTS:
+    quiet = last - last_event
+    if last_event < end and quiet >= chosen.panel.quiet_months and pace * quiet >= _MISSED_EVENTS:
         end, stopped = last_event, "no event, where there used to be many,"
     if not end or last - end < chosen.panel.quiet_months:
         return last, None

@@ -27,11 +27,11 @@ _FIRMS = Menu(
         SELECT firm_id AS id, row_number() OVER (ORDER BY one_year_pd DESC NULLS LAST, firm_id) AS place,
             NULL AS remark
         FROM pd_implied_ratings WHERE as_of = $as_of
-        UNION ALL SELECT id, mover_rank + 0.5, NULL FROM movers WHERE family = 'pd'
+        UNION ALL SELECT feed_id, mover_rank + 0.5, NULL FROM movers WHERE family = 'pd'
         UNION ALL SELECT firm_id, 4 * row_number() OVER (ORDER BY exit_date DESC, firm_id),
             'defaulted ' || exit_date
         FROM insurer_exits WHERE as_of = $as_of AND outcome = 'default'
-    ) LEFT JOIN known_names USING (id)
+    ) LEFT JOIN (SELECT feed_id AS id, name FROM companies WHERE feed = 'insurers') USING (id)
     GROUP BY id, name ORDER BY min(place), id
     """,
 )

@@ -33,5 +33,5 @@ SELECT
 FROM horizons AS h
 JOIN pd_implied_ratings AS r ON r.as_of = h.as_of AND r.firm_id = h.firm_id
 LEFT JOIN insurers AS i ON i.firm_id = h.firm_id
-LEFT JOIN known_names AS n ON n.id = h.firm_id
+LEFT JOIN companies AS n ON n.feed = 'insurers' AND n.feed_id = h.firm_id
 ORDER BY h.one_year_pd DESC NULLS LAST, h.firm_id
