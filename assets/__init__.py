@@ -4,12 +4,12 @@
 SUBJECTS = (
     "overview",
     "insurers",
-    "backtest",
     "step_up",
     "mortality",
     "repayment",
     "ruin",
     "ratings",
+    "backtest",
     "bonds",
     "names",
 )
