@@ -2,49 +2,45 @@
 
 from dataclasses import replace
 
-from assets.core.vocabulary import COMMON_DOUBTS, COMMON_HEADINGS, EVENT_DATE, MARKET_DATE
+from assets.core.vocabulary import COMMON_DOUBTS, COMMON_HEADINGS, EVENT_DATE
 from warehouse.reading.values.numbers import tenor_years
 from warehouse.reading.values.text import is_missing, squeezed
 from warehouse.vocabulary import Vocabulary
 
-_HEADINGS = (
-    COMMON_HEADINGS
-    | MARKET_DATE
-    | {
-        "bond_id": "securityid instrumentid isin idisin cusip idcusip figi id bond",
-        "event": "eventtype type",
-        "issue_date": "dateddate issuedt issued issuancedate",
-        "maturity_date": "maturity maturitydt",
-        "first_coupon_date": "firstcpndt firstcoupon firstinterestdate",
-        "penultimate_coupon_date": "penultimatecpndt penultimatecoupon lastregularcoupondate",
-        "coupon_pct": "couponrate cpn",
-        "coupon_type": "cpntyp cpntype coupontyp couponclass couponkind interestratetype ratetype",
-        "coupons_per_year": "couponfrequency cpnfreq interestfrequency frequency",
-        "day_count": "daycountconvention daycountbasis daycntdes daycnt",
-        "amount": "amountissued amtissued issueamount issuesize",
-        "original_rating": "ratingatissue initialrating",
-        "sector": "industry",
-        "seniority": "paymentrank securitylevel",
-        "is_callable": "callable callableflag callflag",
-        "is_convertible": "convertible convertibleflag",
-        "is_perpetual": "perpetual perpetualflag",
-        "call_date": "nextcalldate nxtcalldt nextcalldt firstcalldate firstcalldt firstcalldtissuance calldt",
-        "call_price": "nextcallprice nxtcallpx nextcallpx firstcallprice firstcallpx callpx",
-        "par_call_date": "nextparcalldate nxtparcalldt firstparcalldate parcalldt",
-        "clean_price": "pxlast lastprice closingprice price close",
-        "recovery_price": "recovery",
-        "tenor_years": "maturityyears term maturity",
-        "rate_pct": "yield interestrate",
-        "series": "seriesid seriesname",
-        "value": "obsvalue",
-        "beta0": "b0",
-        "beta1": "b1",
-        "beta2": "b2",
-        "beta3": "b3",
-        "tau1": "t1",
-        "tau2": "t2",
-    }
-)
+_HEADINGS = COMMON_HEADINGS | {
+    "bond_id": "securityid instrumentid isin idisin cusip idcusip figi id bond",
+    "event": "eventtype type",
+    "issue_date": "dateddate issuedt issued issuancedate",
+    "maturity_date": "maturity maturitydt",
+    "first_coupon_date": "firstcpndt firstcoupon firstinterestdate",
+    "penultimate_coupon_date": "penultimatecpndt penultimatecoupon lastregularcoupondate",
+    "coupon_pct": "couponrate cpn",
+    "coupon_type": "cpntyp cpntype coupontyp couponclass couponkind interestratetype ratetype",
+    "coupons_per_year": "couponfrequency cpnfreq interestfrequency frequency",
+    "day_count": "daycountconvention daycountbasis daycntdes daycnt",
+    "amount": "amountissued amtissued issueamount issuesize",
+    "original_rating": "ratingatissue initialrating",
+    "sector": "industry",
+    "seniority": "paymentrank securitylevel",
+    "is_callable": "callable callableflag callflag",
+    "is_convertible": "convertible convertibleflag",
+    "is_perpetual": "perpetual perpetualflag",
+    "call_date": "nextcalldate nxtcalldt nextcalldt firstcalldate firstcalldt firstcalldtissuance calldt",
+    "call_price": "nextcallprice nxtcallpx nextcallpx firstcallprice firstcallpx callpx",
+    "par_call_date": "nextparcalldate nxtparcalldt firstparcalldate parcalldt",
+    "clean_price": "pxlast lastprice closingprice price close",
+    "recovery_price": "recovery",
+    "tenor_years": "maturityyears term maturity",
+    "rate_pct": "yield interestrate",
+    "series": "seriesid seriesname",
+    "value": "obsvalue",
+    "beta0": "b0",
+    "beta1": "b1",
+    "beta2": "b2",
+    "beta3": "b3",
+    "tau1": "t1",
+    "tau2": "t2",
+}
 _DOUBTS = COMMON_DOUBTS | {
     "paramount": ("amount", "a holding, and not the whole issue"),
     "issuerating": ("original_rating", "the issue's rating today"),

@@ -14,10 +14,12 @@ COMMON_HEADINGS = {
     "name": "firmname companyname insurername entityname",
     "country": "countrycode ctry iso2 iso3 countryname",
     "currency": "currencycode ccy crncy curr",
-    "date": f"ratingactiondate ratingdate actiondate eventdate effectivedate {_SNAPSHOT_DATE} {_ANY_DATE}",
+    "date": f"tradedate pricedate curvedate {_SNAPSHOT_DATE} {_ANY_DATE}",
 }
-MARKET_DATE = {"date": f"tradedate pricedate curvedate {_SNAPSHOT_DATE} {_ANY_DATE}"}
 EVENT_DATE = {"date": f"eventdate actiondate effectivedate {_ANY_DATE}"}
+RATING_DATE = {
+    "date": f"ratingactiondate ratingdate actiondate eventdate effectivedate {_SNAPSHOT_DATE} {_ANY_DATE}"
+}
 COMMON_DOUBTS = {
     "effectivedate": ("date", "the day of issue"),
     "domicile": ("country", "a US state, and DE, CA and IL are countries too"),

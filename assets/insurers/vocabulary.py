@@ -1,6 +1,6 @@
 """The words that users' files have for the insurer feeds' columns."""
 
-from assets.core.vocabulary import COMMON_DOUBTS, COMMON_HEADINGS, MARKET_DATE
+from assets.core.vocabulary import COMMON_DOUBTS, COMMON_HEADINGS
 from warehouse.vocabulary import Vocabulary
 
 _HEADINGS = {
@@ -13,7 +13,7 @@ _HEADINGS = {
 }
 
 VOCABULARY = Vocabulary(
-    headings=COMMON_HEADINGS | MARKET_DATE | _HEADINGS,
+    headings=COMMON_HEADINGS | _HEADINGS,
     doubtful=COMMON_DOUBTS,
     prefixes={"fiscal_year": "FY ?"},
 )

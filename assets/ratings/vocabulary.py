@@ -1,18 +1,22 @@
 """The words that users' files have for the rating feeds' columns."""
 
-from assets.core.vocabulary import COMMON_HEADINGS
+from assets.core.vocabulary import COMMON_HEADINGS, RATING_DATE
 from assets.ratings.reading.agencies import read_agency
 from assets.ratings.reading.symbols import read_outlook
 from warehouse.vocabulary import Vocabulary
 
-_HEADINGS = COMMON_HEADINGS | {
-    "agency": "ratingagencyname ratingagency agencyname",
-    "rating": "currrtg currentrating newrating creditrating longtermrating ltrating rtg",
-    "outlook": "ratingoutlook",
-    "from_rating": "from ratingfrom",
-    "to_rating": "to ratingto",
-    "probability": "transitionprobability prob",
-}
+_HEADINGS = (
+    COMMON_HEADINGS
+    | RATING_DATE
+    | {
+        "agency": "ratingagencyname ratingagency agencyname",
+        "rating": "currrtg currentrating newrating creditrating longtermrating ltrating rtg",
+        "outlook": "ratingoutlook",
+        "from_rating": "from ratingfrom",
+        "to_rating": "to ratingto",
+        "probability": "transitionprobability prob",
+    }
+)
 # Columns of vendors' rating histories that are no column of the feed, but say what its rows mean.
 RATING_CONTEXT = {
     "security_name": "",

@@ -92,6 +92,7 @@ def _curves(random: np.random.Generator, days: pl.Series) -> pl.DataFrame:
         beta3=0.5,
         tau1=2.0,
         tau2=8.0,
+        compounding=pl.lit("annual"),
     )
 
 

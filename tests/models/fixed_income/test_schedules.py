@@ -101,3 +101,15 @@ def test_a_yield_does_not_depend_on_the_other_bonds():
     prices, some = random.uniform(20, 150, count), random.permutation(count)[:500]
     together = fi.yield_to_maturity(terms, "2005-06-30", prices)
     assert (fi.yield_to_maturity(terms.take(some), "2005-06-30", prices[some]) == together[some]).all()
+
+
+@pytest.mark.parametrize(
+    ("penultimate", "maturity", "last_period"),
+    [("2003-02-28", "2003-08-30", 0.5), ("2003-02-15", "2003-08-20", 0.5 + 5 / 184 / 2)],
+    ids=["in step, in a short month", "five days out"],
+)
+def test_a_last_period_is_odd_only_if_its_dates_are_out_of_step(penultimate, maturity, last_period):
+    terms = fi.BondTerms.of("2002-01-10", maturity, 6, 2, penultimate_coupon_date=penultimate)
+    schedule = fi.coupon_schedule(terms)
+    assert schedule.payment_date[-2:].astype(str).tolist() == [penultimate, maturity]
+    assert schedule.accrual[-1] == pytest.approx(last_period)

@@ -56,6 +56,13 @@ def test_an_event_has_its_own_date_and_not_the_issues_size(read):
     assert rows.select("date", "amount").row(0) == (date(2020, 1, 2), None)
 
 
+def test_a_rating_takes_effect_on_its_effective_date(read):
+    rows = read(
+        "ratings", "issuer_id,agency,As Of Date,Effective Date,rating\nA,sp,2024-01-31,2020-01-02,BB\n"
+    )
+    assert rows["date"].item() == date(2020, 1, 2)
+
+
 def test_an_id_that_only_counts_the_rows_gets_a_warning(reading):
     text = "id,date,clean_price\n" + "".join(f"{n},2020-01-0{n},99\n" for n in (1, 2, 3))
     assert "only counts the rows" in reading("bond_prices", text)[0].reader.warnings[0]
