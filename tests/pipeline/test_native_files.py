@@ -66,8 +66,12 @@ def test_the_numbered_matrix(mill):
 def test_the_rule_17g7_extract(mill):
     rows = load(mill, "ratings", "ratings/morningstar-17g7.csv")
     assert (rows.height, rows["issuer_id"].n_unique(), set(rows["agency"])) == (1_243, 464, {"morningstar"})
-    assert rows["rating"].is_in(["WR", "WD"]).sum() == 354
-    assert rows.filter(rating="D")["issuer_id"].to_list() == ["American Airlines Group Inc"]
+    assert rows["rating"].is_in(["WR", "WD"]).sum() == 355
+    # Withdrawn on default after its D, which is no second default.
+    assert rows.filter(issuer_id="American Airlines Group Inc").sort("date")["rating"][-2:].to_list() == [
+        "D",
+        "WR",
+    ]
     same_day = rows.filter(issuer_id="Canadian Pacific Railway Ltd", date=date(2016, 9, 29))
     assert same_day["rating"].to_list() == ["BBB+"]
 
