@@ -1,16 +1,22 @@
+"""Pulls without a warehouse, which takes longer to make than most of them take."""
+
+import polars as pl
+
+from assets.bonds.feeds import MARKET_SERIES
 from assets.core import registry
-from assets.core.workspace import open_workspace
+from assets.core.workspace import unopened_workspace
+from warehouse.loading.alone import read_alone
+from warehouse.loading.inbox import feed_files
 from warehouse.pulls import pull_feed
 
 QUICK = "[pulls]\nattempts = 3\nwait_seconds = 0\n"
 
 
 def pull(mill):
-    """Pull and load. Gives what was said."""
-    workspace, said = open_workspace(mill.root), []
+    """Gives what was said."""
+    workspace, said = unopened_workspace(mill.root), []
     for feed in registry.feeds():
         pull_feed(workspace.store, feed, workspace.settings, said.append)
-    mill.load()
     return "\n".join(said)
 
 
@@ -21,4 +27,9 @@ def inbox(mill):
 
 
 def series(mill):
-    return mill.sql("SELECT series, date::VARCHAR, value FROM market_series ORDER BY ALL").rows()
+    """The rows that a load would read from the inbox."""
+    settings, files = unopened_workspace(mill.root).settings, feed_files(mill.root, MARKET_SERIES.name)
+    readings = [read_alone(path, MARKET_SERIES, settings, name) for name, path in files.items()]
+    assert not any(parsed.rejected for parsed, _, _ in readings)
+    rows = pl.concat(rows for _, rows, _ in readings)
+    return sorted(rows.select("series", pl.col("date").cast(pl.String), "value").rows())

@@ -10,6 +10,7 @@ from tests.servers import cutting_proxy
 from tests.support import free_port
 from tests.warehouse.pulls.pulling import QUICK, inbox, pull, series
 from warehouse.errors import CreditmillError
+from warehouse.loading.inbox import feed_files
 from warehouse.pulls.location import Location
 
 
@@ -21,14 +22,14 @@ def configure(mill, url, more=""):
     return mill.configure(f"{QUICK}[pulls.files.vendor]\nfeed = 'market_series'\nurl = '{url}'\n{more}\n")
 
 
-def loaded(mill):
-    return mill.sql("SELECT file FROM loads WHERE status = 'loaded' ORDER BY 1")["file"].to_list()
+def landed(mill):
+    return feed_files(mill.root, "market_series")
 
 
 def test_only_new_and_changed_objects_are_copied(mill, bucket):
     bucket.put({"in/a.csv": csv("a"), "in/2024/b [x].csv": csv("b"), "in/_SUCCESS": "", "inner.csv": "x"})
     pull(configure(mill, f"s3://{bucket.name}/in", bucket.options))
-    assert loaded(mill) == ["vendor/2024/b [x].csv", "vendor/a.csv"]
+    assert list(landed(mill)) == ["vendor/2024/b [x].csv", "vendor/a.csv"]
     before = inbox(mill)
     assert "0 are new or changed" in pull(mill)
     assert inbox(mill) == before
@@ -59,13 +60,14 @@ def test_a_pattern_or_one_file(mill, request, remote, path, names):
             (mill.root / "Q4 [final]" / name).write_text(text)
         configure(mill, f"Q4 [final]/{path}")
     pull(mill)
-    assert loaded(mill) == [f"vendor/{name}" for name in names]
+    assert list(landed(mill)) == [f"vendor/{name}" for name in names]
 
 
 def test_over_a_thousand_objects(mill, bucket):
-    bucket.put({f"{n}.csv": csv(f"s{n}", n) for n in range(1_010)})  # a listing gives 1,000 at a time
+    objects = {f"{n}.csv": csv(f"s{n}", n) for n in range(1_010)}  # a listing gives 1,000 at a time
+    bucket.put(objects)
     pull(configure(mill, f"s3://{bucket.name}", bucket.options))
-    assert sorted(value for _, _, value in series(mill)) == list(range(1_010))
+    assert {name.removeprefix("vendor/"): path.read_text() for name, path in landed(mill).items()} == objects
 
 
 def test_a_download_cut_midway_lands_nothing(mill, bucket, monkeypatch):
@@ -101,6 +103,7 @@ def test_a_store_that_is_down_missing_or_empty(mill, bucket, monkeypatch):
 def test_an_objects_name_cannot_lead_out_of_the_folder(mill, bucket):
     bucket.put({"in/a.csv": csv("a"), "in/../../../b.csv": csv("b"), "in//c.csv": csv("c")})
     pull(configure(mill, f"s3://{bucket.name}/in", bucket.options))
+    assert list(landed(mill)) == ["vendor/a.csv", "vendor/c.csv"]
     assert {path.parent.name for path in mill.root.parent.rglob("*.csv")} == {"vendor"}
 
 

@@ -56,10 +56,9 @@ def fails(mill, words):
     return str(caught.value)
 
 
-def test_rows_land_as_a_file_that_is_audited_and_left_alone_when_unchanged(mill, source):
+def test_rows_land_as_a_file_that_is_left_alone_when_unchanged(mill, source):
     pull(configure(mill, source, query="SELECT * FROM quotes WHERE series NOT LIKE '% :x%'; -- all"))
     assert series(mill) == [("a", "2024-01-01", 1), ("a", "2024-02-01", 2)]
-    assert mill.sql("SELECT file, status, row_count FROM loads").rows() == [("vendor.parquet", "loaded", 2)]
     before = inbox(mill)
     source.execute("DELETE FROM quotes WHERE value = 1")
     source.execute("INSERT INTO quotes VALUES ('a', '2024-01-01', 1)")
@@ -108,6 +107,7 @@ def test_leading_zeros_stay_and_their_loss_is_noticed(mill, source):
     source.execute("CREATE TABLE firms (firm_id char(6), name text, country text)")
     source.execute("INSERT INTO firms VALUES ('007', 'Zoë, \"Ltd\"', 'NA'), ('7', NULL, 'US')")
     pull(configure(mill, source, query="SELECT * FROM firms", feed="insurers"))
+    mill.load()
     firms = mill.sql("SELECT firm_id, name, country FROM insurers ORDER BY 1").rows()
     assert firms == [("007", 'Zoë, "Ltd"', "NA"), ("7", None, "US")]
     source.execute("DROP TABLE firms")
@@ -138,20 +138,22 @@ def test_an_empty_result_is_a_failure_unless_allowed(mill, source, more):
     fails(mill, "no rows")
     pull(configure(mill, source, f"{more}\nallow_empty = true"))
     assert series(mill) == []
-    assert mill.sql("SELECT status FROM loads").item() == "loaded"
     source.execute(TWO_ROWS)
     pull(mill)
     assert len(series(mill)) == 2
 
 
-def test_a_bad_row_is_rejected_by_the_contract(mill, sqlite):
+def test_the_file_is_audited_and_held_to_the_contract(mill, sqlite):
     sqlite.execute(TABLE)
     sqlite.execute(TWO_ROWS)
     pull(configure(mill, sqlite))
+    mill.load()
+    assert mill.sql("SELECT file, status, row_count FROM loads").rows() == [("vendor.parquet", "loaded", 2)]
     sqlite.execute("UPDATE quotes SET value = 'two' WHERE value = 2")
+    pull(mill)
     with pytest.raises(CreditmillError, match=r"vendor.parquet, row 2.*value"):
-        pull(mill)
-    assert series(mill)[1][2] == 2
+        mill.load()
+    assert sorted(mill.sql("FROM market_series")["value"]) == [1, 2]
 
 
 def test_a_wrong_password_is_neither_retried_nor_shown(mill, database, monkeypatch):
@@ -179,14 +181,14 @@ def test_a_connection_cut_midway(mill, database, cuts):
     with cutting_proxy(database.port, 1_000_000, cuts) as (port, made):  # within the second batch
         pull(configure(mill, replace(database, port=port)))
         database.execute(
-            "INSERT INTO quotes SELECT 'b', date '1900-01-01' + n, n FROM generate_series(1, 40000) n"
+            "INSERT INTO quotes SELECT n + 100000 || 'b', date '2024-01-01', n FROM generate_series(1, 40000) n"
         )
         if cuts == 3:
             fails(mill, "attempts: 3")
             assert len(series(mill)) == 2
         assert ("tried again" in pull(mill)) == (cuts == 1)
     assert len(made) == cuts
-    assert mill.sql("SELECT count(*), sum(value) FROM market_series").row(0) == (40_002, 3 + 20_000 * 40_001)
+    assert [value for _, _, value in series(mill)] == [*range(1, 40_001), 1, 2]
 
 
 @pytest.mark.parametrize(
