@@ -25,6 +25,10 @@ def pull_files(task: PullTask, pull: FilePull) -> str:
         listed = task.retried(lambda: _fetch(task, pull, known, fetched), may_pass)
     except FileNotFoundError as error:
         raise CreditmillError(f"not found: {error}; mend its url") from None
+    except PermissionError as error:
+        raise CreditmillError(
+            f"access is refused ({error}); check its credentials and their rights"
+        ) from None
     if not (listed or pull.allow_empty):
         raise CreditmillError(
             f"there are no files at {pull.url}; if that can be right, set allow_empty = true"

@@ -75,6 +75,9 @@ class Location:
 
 
 def may_pass(error: Exception) -> bool:
+    cause = error.__cause__
+    if isinstance(cause, Exception) and (isinstance(cause, OSError) or getattr(cause, "status", 0) >= 500):
+        return may_pass(cause)  # over HTTP, fsspec calls any failure a missing file
     refused = getattr(error, "status", None) in (400, 401, 403) or "Credentials" in type(error).__name__
     return not (refused or isinstance(error, _LASTING) or getattr(error, "errno", None) == errno.ENOSPC)
 

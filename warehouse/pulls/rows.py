@@ -30,7 +30,17 @@ class LastPull:
 
 def pull_rows(task: PullTask, pull: SqlPull) -> str:
     """Says what was done."""
-    target, query = task.folder / f"{task.name}.parquet", Query(task, pull)
+    target = task.folder / f"{task.name}.parquet"
+    try:
+        return _pull_rows(task, pull, target)
+    except pl.exceptions.PolarsError as error:
+        raise CreditmillError(
+            f"{error}; if the disk is not full, {target} is damaged: delete it to fetch every row again"
+        ) from None
+
+
+def _pull_rows(task: PullTask, pull: SqlPull, target: Path) -> str:
+    query = Query(task, pull)
     asked = digest(pull.url, pull.query.split(), pull.date_column, pull.key, query.timezone)
     last = _last_pull(target)
     rows, fetched, kinds = _rows(query, target, last if last and last.asked == asked else None)

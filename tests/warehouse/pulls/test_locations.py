@@ -100,6 +100,12 @@ def test_a_store_that_is_down_missing_or_empty(mill, bucket, monkeypatch):
         assert inbox(mill) == before
 
 
+def test_a_web_server_that_is_down_is_tried_again(mill):
+    pytest.importorskip("aiohttp")
+    with pytest.raises(CreditmillError, match="down or out of reach"):
+        pull(configure(mill, f"http://127.0.0.1:{free_port()}/a.csv"))
+
+
 def test_an_objects_name_cannot_lead_out_of_the_folder(mill, bucket):
     bucket.put({"in/a.csv": csv("a"), "in/../../../b.csv": csv("b"), "in//c.csv": csv("c")})
     pull(configure(mill, f"s3://{bucket.name}/in", bucket.options))

@@ -181,7 +181,7 @@ def test_a_connection_cut_midway(mill, database, cuts):
     with cutting_proxy(database.port, 1_000_000, cuts) as (port, made):  # within the second batch
         pull(configure(mill, replace(database, port=port)))
         database.execute(
-            "INSERT INTO quotes SELECT n + 100000 || 'b', date '2024-01-01', n FROM generate_series(1, 40000) n"
+            "INSERT INTO quotes SELECT n + 100000, '2024-01-01', n FROM generate_series(1, 40000) n"
         )
         if cuts == 3:
             fails(mill, "attempts: 3")
@@ -211,6 +211,17 @@ def test_a_missing_sqlite_file_is_not_made_and_a_users_file_is_not_replaced(mill
     assert not sqlite.path.exists()
     pl.DataFrame({"series": ["a"]}).write_parquet(mill.root / "inbox/market_series/vendor.parquet")
     fails(mill, "is no file of this pull")
+
+
+def test_a_damaged_file_is_named(mill, sqlite):
+    sqlite.execute(TABLE)
+    sqlite.execute(TWO_ROWS)
+    pull(configure(mill, sqlite, "date_column = 'date'"))
+    landed = mill.root / "inbox/market_series/vendor.parquet"
+    whole = landed.read_bytes()
+    for damaged in (whole[:-50], whole[:4] + b"\xff" * 60 + whole[64:]):
+        landed.write_bytes(damaged)
+        fails(mill, r"vendor\.parquet is damaged")
 
 
 def test_increments_add_up_to_the_source(mill, source):
