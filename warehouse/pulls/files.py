@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from warehouse.errors import CreditmillError
+from warehouse.loading.inbox import files_under
 from warehouse.pulls.location import Location, RemoteFile, may_pass
 from warehouse.pulls.task import PullTask
 from warehouse.settings.pulls import FilePull
@@ -35,17 +36,20 @@ def pull_files(task: PullTask, pull: FilePull) -> str:
         )
     new = [name for name in fetched if name in listed]
     changed = [name for name in new if not _same(task.draft / name, folder / name)]
-    gone = [name for name in known if name not in listed and (folder / name).exists()]
+    present = files_under(folder)
+    gone = [name for name, path in present.items() if name not in listed and path.is_file()]
     removed = gone if pull.remove_missing else []
     copied: Manifest = {name: [listed[name].version, (task.draft / name).stat().st_size] for name in new}
     with task.landing:
-        if not (folder / _MANIFEST).exists():
-            _write_manifest(folder, {})
+        for name in (*changed, *removed):
+            if name in present and name not in known:  # it may be the user's own, and the only copy
+                aside = present[name].rename(present[name].with_name(f".{present[name].name}.replaced"))
+                task.tell(f"has no record of bringing {name}, so it is set aside as {aside.name}")
         _land(task.draft, folder, changed, removed)
         if copied or removed:
             _write_manifest(folder, {name: known[name] for name in known.keys() - removed} | copied)
     fate = "removed" if pull.remove_missing else "kept"
-    missing = f"; {len(gone):,} no longer at the source are {fate}" if gone else ""
+    missing = f"; {len(gone):,} that are not at the source are {fate}" if gone else ""
     return f"found {len(listed):,} files, of which {len(changed):,} are new or changed{missing}"
 
 
@@ -77,7 +81,7 @@ def _fetch(
 def _land(draft: Path, folder: Path, changed: list[str], removed: list[str]) -> None:
     """A kill leaves only whole files, and the next run finishes the pull before it loads any."""
     for name in removed:
-        (folder / name).unlink()
+        (folder / name).unlink(missing_ok=True)
     for name in changed:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (draft / name).replace(folder / name)
@@ -92,13 +96,7 @@ def _same(draft: Path, copy: Path) -> bool:
 def _manifest(folder: Path) -> Manifest:
     try:
         return json.loads((folder / _MANIFEST).read_bytes())
-    except FileNotFoundError:
-        if any(folder.glob("[!.]*")):
-            raise CreditmillError(
-                f"{folder} holds files that this pull did not bring; move them, or rename the pull"
-            ) from None
-        return {}
-    except ValueError:  # damaged, so every file is downloaded and compared
+    except (FileNotFoundError, ValueError):  # as in a backup; every file is then downloaded and compared
         return {}
 
 

@@ -36,7 +36,7 @@ def test_only_new_and_changed_objects_are_copied(mill, bucket):
 
     bucket.put({"in/a.csv": csv("a", 2), "in/c.csv": csv("c")})
     bucket.system().call_s3("delete_object", Bucket=bucket.name, Key="in/2024/b [x].csv")
-    assert "2 are new or changed; 1 no longer at the source are kept" in pull(mill)
+    assert "2 are new or changed; 1 that are not at the source are kept" in pull(mill)
     assert [value for _, _, value in series(mill)] == [2, 1, 1]
     (mill.root / "inbox/market_series/vendor/c.csv").write_text("cut")
     pull(mill.append_settings("remove_missing = true"))
@@ -113,13 +113,23 @@ def test_an_objects_name_cannot_lead_out_of_the_folder(mill, bucket):
     assert {path.parent.name for path in mill.root.parent.rglob("*.csv")} == {"vendor"}
 
 
-def test_a_users_folder_is_not_taken_over_and_a_file_over_the_limit_is_not_fetched(mill):
-    (mill.root / "drop").mkdir()
-    (mill.root / "drop/a.csv").write_text(csv("a"))
+def test_a_file_over_the_limit_is_not_fetched(mill):
+    (mill.root / "a.csv").write_text(csv("a"))
     with pytest.raises(CreditmillError, match=r"a\.csv is over reading\.max_file_mb"):
-        pull(configure(mill, "drop", "[reading]\nmax_file_mb = 0.00001"))
-    with pytest.raises(CreditmillError, match="files that this pull did not bring"):
-        pull(configure(mill, "drop").write("vendor/a.csv", market_series=csv("mine")))
+        pull(configure(mill, "a.csv", "[reading]\nmax_file_mb = 0.00001"))
+
+
+def test_a_folder_without_its_record_is_taken_up_and_nothing_in_it_is_lost(mill):
+    """As a backup leaves it, or a user who had a folder of that name."""
+    (mill.root / "drop").mkdir()
+    for name, source, own in [("a", 1, 1), ("b", 2, 9), ("c", None, 9)]:
+        mill.write(f"vendor/{name}.csv", market_series=csv(name, own))
+        if source:
+            (mill.root / f"drop/{name}.csv").write_text(csv(name, source))
+    assert "b.csv, so it is set aside" in pull(configure(mill, "drop", "remove_missing = true"))
+    assert [value for _, _, value in series(mill)] == [1, 2]
+    aside = sorted(mill.root.glob("inbox/market_series/vendor/.*.replaced"))
+    assert [path.read_text() for path in aside] == [csv("b", 9), csv("c", 9)]
 
 
 def test_aws_is_not_asked_for_the_machines_role_unless_the_user_allows_it(mill, monkeypatch):
