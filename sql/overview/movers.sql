@@ -1,6 +1,7 @@
 -- What changed in a month, name by name: each family's latest figure against that of the month before, where both are
 -- sound and the change is large enough to matter. A rise is a rise in risk. mover_rank is 1 for a family's largest
 -- change, up or down. A family that has no result for the month before, or only stale ones, has no movers.
+-- is_recalibrated marks a PD whose model was fitted anew in between, so that the firm itself need not have changed.
 WITH limits AS MATERIALIZED (FROM overview_settings, last_day_run),
 wanted AS MATERIALIZED (
     SELECT table_name, unnest([as_of, previous_as_of]) AS as_of
@@ -71,6 +72,8 @@ SELECT
     previous_value,
     value,
     change,
+    family = 'pd' AND (SELECT count(DISTINCT calibration_as_of) > 1 FROM pd_implied_ratings
+        WHERE as_of IN (SELECT as_of FROM wanted WHERE table_name = 'pd_implied_ratings')) AS is_recalibrated,
     company_key,
     feed_id
 FROM named, limits

@@ -47,7 +47,7 @@ signals (family, reason, feed, feed_id, bond_id, as_of, evidence_date, value, de
     WHERE one_year_pd >= high_pd AND as_of = (SELECT as_of FROM dates WHERE table_name = 'pd_implied_ratings')
     UNION ALL
     SELECT 'pd', 'PD doubled', 'insurers', firm_id, NULL, p.as_of, least(make_date(p.fiscal_year, 12, 31), p.as_of),
-        p.one_year_pd, NULL, p.status
+        p.one_year_pd, CASE WHEN m.is_recalibrated THEN 'model fitted anew' END, p.status
     FROM limits, movers AS m
     JOIN pd_implied_ratings AS p ON p.as_of = m.as_of AND p.firm_id = m.feed_id
     WHERE m.family = 'pd' AND m.value >= doubled_pd AND m.value >= 2 * m.previous_value

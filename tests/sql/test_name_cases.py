@@ -115,7 +115,7 @@ def test_only_sound_figures_of_adjacent_months_move(mill):
         tiny=(9e-5, "ok"),
         slight=(0.01514, "ok"),
     )
-    assert mill.sql("SELECT id FROM movers").rows() == [("up",)]
+    assert mill.sql("SELECT id, is_recalibrated FROM movers").rows() == [("up", True)]
     listed = "SELECT id, reason, value, status FROM watch_list"
     assert mill.sql(listed).rows() == [
         ("thin", "high PD", None, "few_defaults"),
