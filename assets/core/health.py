@@ -17,6 +17,7 @@ from assets.core.runs import Run, ended_badly, latest_runs
 from assets.core.step import Step
 from assets.core.workspace import Workspace
 from warehouse.dates import month_end
+from warehouse.errors import CreditmillError
 from warehouse.feed import Feed
 from warehouse.loading import Load, load_feed
 from warehouse.loading.archive import damaged_versions
@@ -99,7 +100,7 @@ def health_once_loaded(workspace: Workspace) -> tuple[Health, dict[str, Load]]:
     with tempfile.TemporaryDirectory() as scratch:
         preview, loads = PreviewStore(store, Path(scratch)), {}
         for feed in registry.feeds():
-            with suppress(Damaged):  # in a feed that it refers to, and named above
+            with suppress(CreditmillError):  # damage, which is named above, or what the last run says
                 loads[feed.name] = load_feed(preview, feed, workspace.settings, "")
         return _health(workspace, preview.snapshot(), files, other_damage), loads
 

@@ -74,7 +74,7 @@ class File:
         """Read the file if its bytes, or the way to read them, have changed."""
         alike = self.was_ruled_out or self.before.get("read_with") == self.read_with
         self.stamp, self.sha256 = stamp(self.path), self.before.get("sha256")
-        # A file that could not be opened has no hash, and is tried every time.
+        # A file that could not be opened, or did not fit in memory, has no hash, and is tried every time.
         if not (alike and self.sha256 and self.stamp == self.before["stamp"]):
             self.read(unless=self.sha256 if alike else None)
 
@@ -90,7 +90,7 @@ class File:
             hashed = meanwhile.submit(hashlib.sha256, data)
             if unless is None or hashed.result().hexdigest() != unless:
                 self.parsed = read_bytes(data, self.reader)
-        self.sha256 = hashed.result().hexdigest()
+        self.sha256 = None if self.parsed and self.parsed.too_large else hashed.result().hexdigest()
 
     def _steady_bytes(self) -> bytes:
         for _ in range(_ATTEMPTS):

@@ -124,7 +124,7 @@ class Folder:
     def _shared_reading(self) -> str:
         feed, reading = self.feed, self.settings.reading
         declared = (feed.columns, feed.key, [(rule.column, rule.reason) for rule in feed.rules])
-        common = reading.model_dump(exclude={"sources", "tolerated_share"})
+        common = reading.model_dump(exclude={"sources", "tolerated_share", "max_memory_mb"})
         return digest(PRODUCT_VERSION, declared, common, reading.tolerated_share.get(feed.name, 0))
 
     def _look(self, wait: bool) -> None:

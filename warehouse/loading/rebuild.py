@@ -5,15 +5,20 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from warehouse.contract import repeated
+from warehouse.errors import CreditmillError
 from warehouse.feed import Feed, FeedRule
 from warehouse.loading.combine import Combined, combine, stored_file_rows
 from warehouse.loading.files import digest
 from warehouse.loading.folder import Folder
 from warehouse.loading.rules import offences, without
 from warehouse.loading.tables import EXTRA_COLUMNS, OVERRIDDEN_VALUES, RULES_APPLIED, held_table, own_rows
+from warehouse.reading.memory import shortfall
 from warehouse.settings import Settings
 from warehouse.store import Part, Snapshot
 from warehouse.table import Table
+
+_BYTES_A_JOINED_CELL, _BYTES_A_MERGED_CELL = 44, 80
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,9 @@ class Rebuild:
                     file.read()
         if not (parts or self.folder.changed):
             return [], []
+        if stored := self.snapshot.row_count(feed):
+            read = sum(rows.height for rows in self.folder.accepted.values())
+            self._require_memory(stored + read, _BYTES_A_JOINED_CELL)
         combined = self._within_the_rules()
         if not (self.folder.changed or self.is_damaged):
             return parts, []
@@ -50,6 +58,16 @@ class Rebuild:
             *([Part(EXTRA_COLUMNS, self._extra_columns(), feed.name)] if feed.extra else []),
         ]
         return parts, combined.notes
+
+    def _require_memory(self, rows: int, bytes_a_cell: int) -> None:
+        """Reading a file has allowed for making a feed of it alone, but not for joining it to others."""
+        if reason := shortfall(rows * len(self.feed.columns) * bytes_a_cell, self.settings.reading):
+            raise CreditmillError(f"joining {rows:,} of its rows {reason}; its earlier data stays")
+
+    def _require_memory_to_merge(self, rows: pl.DataFrame) -> None:
+        """Rows that share a key take the most. They are counted only if it could matter."""
+        if shortfall(rows.height * len(self.feed.columns) * _BYTES_A_MERGED_CELL, self.settings.reading):
+            self._require_memory(int(repeated(rows, self.feed.key).sum()), _BYTES_A_MERGED_CELL)
 
     def _context(self) -> str | None:
         """A hash of all that the feed's rules depend on; None if there is nothing to apply."""
@@ -89,6 +107,7 @@ class Rebuild:
             rows = pl.concat(
                 [empty, self._still_standing(stored), *self.folder.accepted.values()], how="diagonal"
             )
+            self._require_memory_to_merge(rows)
             combined = combine(rows.select(empty.columns), self.feed, self.settings)
             if not self._set_aside(offences(combined.rows, self.feed, others, self.settings)):
                 return combined

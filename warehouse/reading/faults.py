@@ -8,14 +8,15 @@ FAULTS = pl.Schema(
     {"source_row": pl.Int64, "column_name": pl.String, "value": pl.String, "reason": pl.String}
 )
 _SHOWN = 5
+_MOST_COUNTED = 100_000  # of each kind, since a fault takes more memory than its cell
 _LONGEST_VALUE = 80
 
 
 class Faults:
     """Collects the faults of a frame of cells. ``bad`` marks the rows that have any."""
 
-    def __init__(self, cells: pl.DataFrame) -> None:
-        self._cells = cells
+    def __init__(self, cells: pl.DataFrame, most_recorded: int = 0) -> None:
+        self._cells, self._most = cells, max(most_recorded, _MOST_COUNTED)
         self._found = [pl.DataFrame(schema=FAULTS)]
         self.bad = pl.repeat(False, cells.height, eager=True)
 
@@ -24,6 +25,7 @@ class Faults:
             self.bad |= broken.fill_null(False)
             value = pl.col(column) if column in self._cells else pl.lit(None, pl.String)
             found = self._cells.with_columns(pl.lit(reason).alias("#reason")).filter(broken)
+            found = found.head(self._most)
             self._found.append(
                 found.select(
                     source_row=ROW,
@@ -54,5 +56,6 @@ def describe(name: str, faults: pl.DataFrame) -> list[str]:
             value = value[:_LONGEST_VALUE] + "..."
         lines.append(f"{place}: {reason}" if value is None else f"{place}: {value!r} {reason}")
     if faults.height > _SHOWN:
-        lines.append(f"{name}: and {faults.height - _SHOWN:,} more faults, {faults.height:,} in all")
+        total = f"{faults.height:,} {'in all' if faults.height < _MOST_COUNTED else 'at least'}"
+        lines.append(f"{name}: and {faults.height - _SHOWN:,} more faults, {total}")
     return lines

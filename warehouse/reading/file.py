@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from warehouse.feed import Feed
+from warehouse.reading import memory
 from warehouse.reading.checks import check_rules, check_values, surplus_copies, warn_of_lookalikes
 from warehouse.reading.columns import typed
 from warehouse.reading.faults import Faults, whole_file
@@ -31,6 +32,7 @@ class ParsedFile:
     faults: pl.DataFrame
     bad: int = 0
     whole: bool = True
+    too_large: bool = False
 
     @property
     def rejected(self) -> bool:
@@ -75,6 +77,7 @@ def file_bytes(path: Path, reader: FileReader) -> bytes:
         if not stat.S_ISREG(status.st_mode):
             raise Unreadable("is not an ordinary file; put a copy of the data in its place")
         reader.limit("max_file_mb", status.st_size / 1e6, f"has {status.st_size / 1e6:,.1f} MB")
+        memory.require(reader, memory.COPIES_OF_TEXT * status.st_size)
         return path.read_bytes()
     except OSError as error:
         raise Unreadable(
@@ -91,7 +94,10 @@ def read_bytes(data: bytes, reader: FileReader) -> ParsedFile:
 
 def unread(reader: FileReader, error: Unreadable) -> ParsedFile:
     schema = {column.name: column.dtype for column in file_columns(reader.feed)}
-    return ParsedFile(reader, pl.DataFrame(schema=schema), whole_file(error), whole=False)
+    too_large = isinstance(error, memory.TooLarge)
+    return ParsedFile(
+        reader, pl.DataFrame(schema=schema), whole_file(error), whole=False, too_large=too_large
+    )
 
 
 def _read(data: bytes, reader: FileReader) -> ParsedFile:
@@ -104,7 +110,7 @@ def _read(data: bytes, reader: FileReader) -> ParsedFile:
     columns = [
         column for column in feed.columns_of(pl.DataFrame(schema=extras)) if column.name in cells.frame
     ]
-    faults = Faults(cells.frame)
+    faults = Faults(cells.frame, reader.settings.max_recorded_rows)
     rows = typed(cells, columns, grid, faults, reader)
     rows = rows.with_columns(
         *(pl.lit(None, column.dtype).alias(column.name) for column in declared if column.name not in rows)

@@ -67,7 +67,9 @@ def _groups(path: str, section: type[BaseModel], *, repeated: bool, header: str)
     settings: list[Setting] = []
     nested: list[Group] = []
     for key, field in section.model_fields.items():
-        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        default = (
+            None if field.is_required() else field.get_default(call_default_factory=True, validated_data={})
+        )
         inner = next(sections_in(field.annotation), None)
         if inner is None:
             text = " ".join((field.description or "").split())

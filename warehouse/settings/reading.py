@@ -79,6 +79,8 @@ class ReadingSettings(Section):
     """The largest file that is read, in megabytes."""
     max_unpacked_mb: float = Field(4_000, gt=0)
     """The most that a compressed file, a workbook or a Parquet file may unpack to, in megabytes."""
+    max_memory_mb: float | None = Field(None, gt=0)
+    """The most memory that loading may take, in megabytes. Unset, it is what the machine has free."""
     max_columns: int = Field(2_000, ge=1)
     """The most columns in a file."""
     max_cell_characters: int = Field(10_000, ge=1)

@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
+from warehouse.reading import memory
 from warehouse.reading.formats.delimited import delimited_grid
 from warehouse.reading.formats.encoding import as_utf8
 from warehouse.reading.formats.grid import Grid
@@ -91,6 +92,7 @@ def _gunzipped(data: bytes, reader: FileReader) -> bytes:
         while chunk := file.read(1 << 24):
             unpacked.write(chunk)
             reader.limit("max_unpacked_mb", unpacked.tell() / 1e6, "unpacks to too much")
+            memory.require(reader, memory.COPIES_OF_TEXT * unpacked.tell())
     return unpacked.getvalue()
 
 
@@ -98,6 +100,7 @@ def _zipped(data: bytes, reader: FileReader, depth: int) -> list[Grid]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         megabytes = sum(member.file_size for member in archive.infolist()) / 1e6
         reader.limit("max_unpacked_mb", megabytes, f"unpacks to {megabytes:,.0f} MB")
+        memory.require(reader, memory.COPIES_OF_TEXT * megabytes * 1e6)
         if any(member.flag_bits & 1 for member in archive.infolist()):
             raise Unreadable("has a password; unpack it into the feed's folder")
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):

@@ -15,11 +15,12 @@ _FILLED = re.compile(rb'\br="([A-Z]+)(\d+)"[^>/]*>')
 class Styled:
     """``marks`` holds, by column and row from 0, "%", a run of zeros, or an error such as "#REF!".
 
-    ``area`` is the number of cells from A1 to the farthest one in use.
+    ``area`` is the number of cells from A1 to the farthest one in use, over so many ``rows``.
     """
 
     marks: dict[int, dict[int, str]] = field(default_factory=dict)
     area: int = 0
+    rows: int = 0
 
 
 def styled_cells(archive: zipfile.ZipFile, sheet: str) -> Styled:
@@ -30,7 +31,7 @@ def styled_cells(archive: zipfile.ZipFile, sheet: str) -> Styled:
     for filled in _FILLED.finditer(xml):
         columns.add(filled[1])
         last_row = max(last_row, int(filled[2]))
-    styled = Styled(area=last_row * (max(map(_column, columns), default=0) + 1))
+    styled = Styled(area=last_row * (max(map(_column, columns), default=0) + 1), rows=last_row)
     if styles or b't="e"' in xml:
         for cell in _CELL.finditer(xml):
             attributes = dict(_ATTRIBUTE.findall(cell[1]))

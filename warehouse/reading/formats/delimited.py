@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from warehouse.reading import memory
 from warehouse.reading.formats.grid import TOP_ROWS, Grid, from_rows, numbered
 from warehouse.reading.reader import FileReader, Unreadable
 
@@ -32,6 +33,7 @@ def delimited_grid(data: bytes, reader: FileReader, name: str, facts: dict[str, 
     separator = reader.source.separator or (declared[1] if declared else _separator(sample))
     width = max(_widths(sample, separator), default=1)
     reader.limit("max_columns", width, f"has {width:,} columns")
+    memory.require_for_table(reader, len(data), data.count(b"\n"), width)
     cells, widths = _regular(data, separator, width) or _irregular(data, separator, reader)
     facts = {"format": "delimited text", **facts, "separator": _SEPARATORS.get(separator, repr(separator))}
     return Grid(numbered(cells), name, facts, separator, widths, not data.endswith(b"\n"))
@@ -74,7 +76,11 @@ def _regular(data: bytes, separator: str, width: int) -> tuple[pl.DataFrame, pl.
         return None
     if not quoted and not cells[:, -1].has_nulls():
         return cells, None
-    lines = pl.read_lines(data).to_series()
+    # Not read_lines, which reserves many times the memory that the text takes.
+    as_lines = pl.read_csv(
+        data, has_header=False, separator="\0", quote_char=None, schema={"line": pl.String}
+    )
+    lines = as_lines.to_series().fill_null("")
     if len(lines) != cells.height:
         return None
     if quoted:
@@ -90,10 +96,14 @@ def _irregular(data: bytes, separator: str, reader: FileReader) -> tuple[pl.Data
     widths: list[int] = []
 
     def rows() -> Iterator[list[str]]:
+        lines, widest = data.count(b"\n"), 0
         text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
         for row in csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True):
             widths.append(len(row))
             reader.limit("max_columns", len(row), "has too many columns", len(widths))
+            if len(row) > widest:
+                widest = len(row)
+                memory.require_for_table(reader, len(data), lines, widest, in_python=True)
             yield row
 
     try:

@@ -3,8 +3,10 @@
 import codecs
 import re
 
+from warehouse.reading import memory
 from warehouse.reading.reader import FileReader, Unreadable, in_source
 
+_COPIES_DECODED = 7  # one character beyond the first 65,536 makes Python keep four bytes for each
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,6 +24,7 @@ def as_utf8(data: bytes, reader: FileReader) -> tuple[bytes, str]:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     if encoding is None and data.isascii():
         return data, "utf-8"
+    memory.require(reader, _COPIES_DECODED * len(data))
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:

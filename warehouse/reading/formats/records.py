@@ -2,15 +2,23 @@
 
 import io
 import json
+import re
+import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
+import duckdb
 import polars as pl
 
+from warehouse.reading import memory
 from warehouse.reading.formats.grid import Grid, from_rows, number_text, numbered
 from warehouse.reading.reader import ROW, FileReader, Unreadable
+from warehouse.store.connection import in_memory
 
 _BYTES_A_CELL = 16
+_BYTES_A_RECORD = 20
+_ARRAY_COPIES = 3
 
 
 def parquet_grid(data: bytes, reader: FileReader, name: str) -> Grid:
@@ -18,14 +26,29 @@ def parquet_grid(data: bytes, reader: FileReader, name: str) -> Grid:
         scan = pl.scan_parquet(io.BytesIO(data))
         width = len(scan.collect_schema())
         reader.limit("max_columns", width, f"has {width:,} columns")
-        megabytes = scan.select(pl.len()).collect().item() * width * _BYTES_A_CELL / 1e6
+        rows, size = scan.select(pl.len()).collect().item(), _unpacked_size(data)
+        megabytes = rows * width * _BYTES_A_CELL / 1e6
         reader.limit("max_unpacked_mb", megabytes, f"unpacks to about {megabytes:,.0f} MB")
+        memory.require_for_table(reader, size + megabytes * 1e6, rows, width)
         frame = scan.collect()
         texts = pl.DataFrame(_text(series.alias(str(n))) for n, series in enumerate(frame))
     except (pl.exceptions.PolarsError, OSError) as error:
         raise Unreadable(f"is a damaged Parquet file ({error}); export it again") from None
     header = pl.DataFrame({str(n): [column] for n, column in enumerate(frame.columns)})
     return Grid(numbered(pl.concat([header, texts]), first=0), name, {"format": "Parquet"})
+
+
+def _unpacked_size(data: bytes) -> int:
+    """As the footer gives it. polars does not tell, and DuckDB reads only from a file."""
+    footer = data[-8 - int.from_bytes(data[-8:-4], "little") :]
+    with tempfile.NamedTemporaryFile() as file, in_memory() as connection, suppress(duckdb.Error):
+        file.write(b"PAR1" + footer)
+        file.flush()
+        sizes = connection.execute(
+            "SELECT sum(total_uncompressed_size) FROM parquet_metadata(?)", [file.name]
+        )
+        return sizes.fetchall()[0][0] or 0
+    return len(data)
 
 
 def _text(series: pl.Series) -> pl.Series:
@@ -38,14 +61,19 @@ def _text(series: pl.Series) -> pl.Series:
 
 def json_grid(data: bytes, reader: FileReader, name: str, facts: dict[str, str]) -> Grid:
     places: dict[str, None] = {}
-    numbers = [0]
+    numbers, most_rows = [0], data.count(b"{")
+    is_array = re.match(rb"\s*\[", data) is not None  # which is parsed whole, and not a line at a time
+    size = len(data) * (_ARRAY_COPIES if is_array else 1) + most_rows * _BYTES_A_RECORD
+    memory.require_for_table(reader, size, most_rows, 1)
 
     def rows() -> Iterator[list[str | None]]:
         for number, record in _records(data):
             if not isinstance(record, dict):
                 raise Unreadable("is not a JSON object; write one {...} record a line", number)
-            places.update(dict.fromkeys(record))
-            reader.limit("max_columns", len(places), "has too many columns", number)
+            if not places.keys() >= record.keys():
+                places.update(dict.fromkeys(record))
+                reader.limit("max_columns", len(places), "has too many columns", number)
+                memory.require_for_table(reader, size, most_rows, len(places), in_python=True)
             numbers.append(number)
             yield [_cell(record.get(key)) for key in places]
 

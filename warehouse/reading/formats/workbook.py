@@ -6,11 +6,13 @@ from decimal import Decimal
 
 import polars as pl
 
+from warehouse.reading import memory
 from warehouse.reading.formats.cell_styles import Styled, styled_cells
 from warehouse.reading.formats.grid import SERIAL_ZERO, SERIAL_ZERO_1904, Grid, number_text, numbered
 from warehouse.reading.reader import FileReader, Unreadable, in_source
 
 _BYTES_A_CELL = 32
+_XLS_GROWTH = 10  # an xls file does not say how many cells it spans
 # An xls workbook's Date1904 record, when set, and the start of the precision record that follows it.
 _XLS_1904 = re.compile(rb"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00")
 
@@ -19,12 +21,16 @@ def workbook_grids(data: bytes, reader: FileReader, archive: zipfile.ZipFile | N
     import fastexcel
 
     try:
+        size = sum(member.file_size for member in archive.infolist()) if archive else _XLS_GROWTH * len(data)
+        memory.require(reader, memory.COPIES_OF_TEXT * size)
         book = fastexcel.read_excel(data)
         grids, is_1904 = [], _counts_from_1904(data, archive)
         for name in chosen(book.sheet_names, reader):
             styled = styled_cells(archive, name) if archive else Styled()
             megabytes = styled.area * _BYTES_A_CELL / 1e6
             reader.limit("max_unpacked_mb", megabytes, f"sheet {name!r} spans {styled.area:,} cells")
+            size += styled.area * _BYTES_A_CELL
+            memory.require_for_table(reader, size, styled.rows, styled.area // max(styled.rows, 1))
             sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             reader.limit("max_columns", sheet.width, f"sheet {name!r} has {sheet.width:,} columns")
             # As text, the library rounds numbers to nine decimals; so they are read again as numbers.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from warehouse.feed import SOURCE
+from warehouse.reading import memory
 from warehouse.reading.layouts.body import SURPLUS, Body, leave_out
 from warehouse.reading.layouts.headings import doubt_about, meaning
 from warehouse.reading.layouts.value_maps import with_values_mapped
@@ -60,6 +61,7 @@ class Cells:
 
     def unpivot(self, labels: dict[str, str], label: str, value: str, reader: FileReader) -> None:
         """Make a row of each filled cell of some other columns; ``labels`` gives each heading's label."""
+        memory.require_for_table(reader, 0, self.frame.height * len(labels), self.frame.width)
         columns = {heading: self.others.pop(heading) for heading in labels}
         self.frame = pl.concat(
             self.frame.with_columns(pl.lit(labels[heading]).alias(label), series.alias(value))
