@@ -13,8 +13,8 @@ from assets.ratings import demo as ratings
 from tests.support import Mill
 
 # Forked from a process that has done the imports, so that the kills fall in the work and not in start-up.
-_PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["orchestration.cli", "orchestration.pipeline", "pandera.polars", __name__])
+PROCESSES = multiprocessing.get_context("forkserver")
+PROCESSES.set_forkserver_preload(["orchestration.cli", "orchestration.pipeline", "pandera.polars", __name__])
 registry.steps()
 _BACKFILL = ["backfill", "--from", "2003-07-31", "--to", "2003-09-30", "--only", "ratings"]
 
@@ -28,7 +28,7 @@ def _backfill(root):
 
 def _run(mill, kill_after=None):
     """The exit status, which is negative if the run was killed."""
-    process = _PROCESSES.Process(target=_backfill, args=(mill.root,))
+    process = PROCESSES.Process(target=_backfill, args=(mill.root,))
     process.start()
     process.join(kill_after)
     process.kill()
