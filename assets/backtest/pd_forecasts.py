@@ -90,7 +90,7 @@ def _as_published(
         return seen, stored
     later = replace(sources, macro=_macro(sources, country_dtd, origin))
     panel = build_panel(later, origin, seen.bounds(), scores=seen.scores())
-    return panel and (panel, stored)
+    return (panel, stored) if panel else None
 
 
 def _tables(
@@ -128,7 +128,7 @@ def _base_rate(panel: InsurerPanel, settings: Settings) -> pl.DataFrame | None:
     earlier = panel.firms[panel.index("firm")[_filing(panel, _YEAR, life)]]
     if earlier.is_empty():
         return None
-    defaults = (earlier["risk"] == Risk.DEFAULT).sum()
+    defaults = earlier.filter(risk=Risk.DEFAULT).height
     rate = min(max(defaults, 0.5), earlier.height - 0.5) / earlier.height
     ahead = pl.DataFrame({"horizon_months": horizons(settings)})
     return (

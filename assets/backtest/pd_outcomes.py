@@ -56,7 +56,7 @@ def pooled(cases: pl.DataFrame, settings: Settings) -> Iterator[Row]:
                 continue
             # Windows that overlap share their defaults, so the level is tested on some that do not.
             apart = own.filter((pl.col("year").max() - pl.col("year")) % ceil(horizon / _YEAR) == 0)
-            cohorts, defaults = _cohorts(own), own["defaulted"].sum()
+            cohorts, defaults = _cohorts(own), int(own["defaulted"].sum())
             missed = sum(abs(each.firms * each.pd - each.defaults) for each in cohorts)
             yield {
                 "model": model,

@@ -13,6 +13,8 @@ from models.insurer_pd import Fit, Floats, Options, Panel, Prior, Risk, calibrat
 from models.insurer_pd.panel import DT
 
 _YEAR = 12
+_USUAL_COVARIATES = 5
+_COVARIATE_KINDS = ("score", "half", "change", "missing")
 _OTHER_EXIT_KINDS = ("score", "missing", "overdue", "stopped")
 _OTHER_EXIT_RATE, _OTHER_EXIT_LEVEL_SD = 0.02, 3.0  # about the paper's rate, and wide
 
@@ -43,13 +45,13 @@ def level_by_month(
     A default counts in the month in which it became known, and the level stands still after the history ends.
     """
     chances = -np.expm1(-np.exp(np.minimum(factored.linear(coefficients), 50)) * DT)
-    expected = np.bincount(factored.month + 1, chances, factored.months + 1)[:-1]
+    expected = np.bincount(factored.month + 1, chances, factored.months + 1)[:-1].astype(float)
     failing = factored.firm[factored.exit_month[factored.firm] == factored.month + 1]
     failed = failing[factored.outcome[failing] == Risk.DEFAULT]
     known = panel.firms["known_month"].to_numpy()[failed] - panel.months.start
     defaults = np.bincount(known, minlength=factored.months)[: factored.months]
     rules = settings.robust
-    level = recent_level(defaults * 1.0, expected, rules.level_half_life_months, rules.level_credibility)
+    level = recent_level(defaults.astype(float), expected, rules.level_months, rules.level_credibility)
     return level[np.minimum(np.arange(factored.months), panel.observed_months - 1)]
 
 
@@ -60,13 +62,16 @@ def level_weights(settings: PdSettings) -> Floats:
 
 def _is_used(term: Term) -> bool:
     """Lateness stays in even where no firm has been late: the prior then says what it means."""
-    return term.kind in ("overdue", "stopped") or (term.kind != "common" and np.ptp(term.values) > 0)
+    return term.kind in ("overdue", "stopped") or (term.kind != "common" and bool(np.ptp(term.values)))
 
 
 def _options(terms: Terms, names: list[str], base: Options, risk: Risk) -> Options:
     settings, used = terms.settings, [terms.named[name] for name in names]
     rules = settings.robust
-    spreads = [getattr(rules.prior_sds, term.kind) for term in used]
+    # More covariates are not expected to explain more, so beyond the usual number they share the variance.
+    covariates = sum(term.kind == "score" for term in used)
+    share = np.sqrt(_USUAL_COVARIATES / max(covariates, _USUAL_COVARIATES))
+    spreads = [getattr(rules.prior_sds, t.kind) * (share if t.kind in _COVARIATE_KINDS else 1) for t in used]
     if risk == Risk.OTHER_EXIT:
         prior = Prior((np.log(_OTHER_EXIT_RATE), *[0.0] * len(used)), (_OTHER_EXIT_LEVEL_SD, *spreads))
     else:
@@ -118,7 +123,7 @@ def _proven(panel: InsurerPanel, terms: Terms, factored: Panel, coefficients: Fl
     defaults, expected = (
         np.bincount(factored.cell[rows], each, len(factored.common))
         .reshape(-1, factored.months)[:, origins]
-        .T
+        .T.astype(float)
         for each in (failed, chances)
     )
     spread = settings.robust.prior_sds.common

@@ -156,8 +156,8 @@ class RobustSettings(Section):
     """The most month ends for which a firm that has not exited is scored on its last statement."""
     keep_common: tuple[str, ...] = ()
     """Macro or other common covariates to use even if they have not helped in earlier years."""
-    level_half_life_months: FiniteFloat = Field(6, gt=0)
-    """In the recent level, a month's weight halves with this age."""
+    level_months: int = Field(12, ge=1, le=120)
+    """The months over which the recent level sets defaults against their expected number."""
     level_credibility: FiniteFloat = Field(5, gt=0)
     """What is added to both recent defaults and their expected number, before one is divided by the other."""
     level_persistence: float = Field(0.5, ge=0, le=1)

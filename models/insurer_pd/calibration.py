@@ -146,7 +146,7 @@ def _by_curves(likelihood: Likelihood, options: Options, bands: bool, mapper: Ma
     if not best.converged:
         return fit
     # Past the data nothing holds a curve, and its intercept can run to certain default. So it is held flat.
-    last = max(np.count_nonzero(likelihood.observations) - 1, 0)
+    last = max(int(np.count_nonzero(likelihood.observations)) - 1, 0)
     errors = curve_errors(likelihood, family, best.curves, best.at) if bands else fit.standard_errors
     errors[last + 1 :] = np.nan
     return replace(

@@ -10,14 +10,13 @@ _STANDARD_ERRORS = 2.0
 _NEWTON_STEPS = 25
 
 
-def recent_level(defaults: Floats, expected: Floats, half_life_months: float, credibility: float) -> Floats:
+def recent_level(defaults: Floats, expected: Floats, months: int, credibility: float) -> Floats:
     """By month, log((D + credibility) / (E + credibility)).
 
-    D and E are the sums of ``defaults`` and of ``expected`` up to that month, with weights that halve with
-    every ``half_life_months`` of age.
+    D and E are the sums of ``defaults`` and of ``expected`` over that month and those before it, ``months``
+    in all. Equal weights over whole years make it the same whichever month a register dates its defaults in.
     """
-    weights = 0.5 ** (np.arange(len(defaults)) / half_life_months)
-    seen, due = (np.convolve(each, weights)[: len(each)] for each in (defaults, expected))
+    seen, due = (np.convolve(each, np.ones(months))[: len(each)] for each in (defaults, expected))
     return np.log((seen + credibility) / (due + credibility))
 
 

@@ -130,8 +130,8 @@ def test_scores_are_standard_normal_within_their_limit_and_ties_share_one():
 
 
 def test_the_recent_level_by_hand():
-    level = recent_level(np.array([10.0, 0]), np.array([2.0, 2]), half_life_months=1, credibility=5)
-    assert_allclose(np.exp(level), [15 / 7, 10 / 8])
+    level = recent_level(np.array([10.0, 0, 1]), np.array([2.0, 2, 3]), months=2, credibility=5)
+    assert_allclose(np.exp(level), [15 / 7, 15 / 9, 6 / 10])
 
 
 def test_a_common_covariate_passes_when_it_is_real_and_seldom_on_shared_shocks_alone():

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.pd_level_test import failure_rate
 from models.backtest import Cohort, Placements, jeffreys_p_value, level_test, log_loss, population_stability
-from models.backtest.simulate import simulate_defaults
 
 
 def test_fifteen_defaults_in_a_thousand_at_one_percent():
@@ -31,22 +31,9 @@ def test_independent_cohorts_add_up():
     assert pooled.p_at_least == pytest.approx(stats.binom.sf(19, 1005, 0.02))
 
 
-@pytest.mark.parametrize(
-    ("forecast", "verdicts", "least", "most"),
-    [
-        (0.01, ("too_low", "too_high"), 0.01, 0.1),
-        (0.03, ("too_high",), 0.8, 1),
-        (0.01 / 3, ("too_low",), 0.8, 1),
-    ],
-)
-def test_over_ten_years_a_right_model_seldom_fails_and_a_wrong_one_mostly_does(
-    forecast, verdicts, least, most
-):
-    decades = simulate_defaults(3000, 0.01, 0.05, (100, 10), seed=1)
-    failed = [
-        level_test([Cohort(3000, forecast, n) for n in years], 0.05).verdict in verdicts for years in decades
-    ]
-    assert least <= np.mean(failed) <= most
+def test_over_ten_years_a_right_model_seldom_fails_and_one_out_by_three_mostly_does():
+    assert 0.01 <= failure_rate(1, decades=200) <= 0.1
+    assert min(failure_rate(3, decades=25), failure_rate(1 / 3, decades=25)) >= 0.8
 
 
 def test_too_few_defaults_is_said_unless_the_level_fails_even_so():
