@@ -22,6 +22,7 @@ _POPULATIONS = {"all": pl.lit(True), "filing": pl.col("is_filing"), "stopped_fil
 def with_outcomes(forecasts: pl.DataFrame, exits: pl.DataFrame, last_month: int) -> pl.DataFrame:
     """The forecasts whose window ended by ``last_month``, with ``defaulted``. Another exit is no default."""
     defaults = exits.filter(outcome="default").select("firm_id", default_month=month_of(pl.col("exit_date")))
+    firms = forecasts["firm_id"].unique().sort()
     window_end = month_of(pl.col("origin")) + pl.col("horizon_months")
     return (
         forecasts.rename({"as_of": "origin"})
@@ -29,7 +30,9 @@ def with_outcomes(forecasts: pl.DataFrame, exits: pl.DataFrame, last_month: int)
         .join(defaults, on="firm_id", how="left", maintain_order="left")
         .with_columns(
             defaulted=(pl.col("default_month") <= window_end).fill_null(False),
-            firm=pl.col("firm_id").rank("dense"),
+            firm=pl.col("firm_id").replace_strict(
+                firms, pl.int_range(len(firms), eager=True), return_dtype=pl.Int64
+            ),
             year=pl.col("origin").dt.year(),
         )
     )
@@ -40,7 +43,7 @@ def by_origin(cases: pl.DataFrame, settings: Settings) -> Iterator[Row]:
     rules = settings[BacktestSettings]
     for (model, origin, horizon), own in _groups(cases, "model", "origin", "horizon_months"):
         row: Row = {"model": model, "origin": origin, "horizon_months": horizon}
-        row["status"] = own.sort("is_filing")["status"][-1]
+        row["status"] = own["status"][own["is_filing"].arg_max() or 0]
         if own["cumulative_pd"].has_nulls():
             yield row | {"firms": own.height, "realised_defaults": own["defaulted"].sum()}
         else:
@@ -51,14 +54,18 @@ def pooled(cases: pl.DataFrame, settings: Settings) -> Iterator[Row]:
     """pd_backtest_summary."""
     rules, chosen = settings[BacktestSettings], settings[PdSettings]
     for (model, horizon), scored in _groups(cases.drop_nulls("cumulative_pd"), "model", "horizon_months"):
+        row: Row = {}
         for population, belongs in _POPULATIONS.items():
             if (own := scored.filter(belongs)).is_empty():
+                continue
+            if row.get("firms") == own.height == scored.height:
+                yield row | {"population": population}
                 continue
             # Windows that overlap share their defaults, so the level is tested on some that do not.
             apart = own.filter((pl.col("year").max() - pl.col("year")) % ceil(horizon / _YEAR) == 0)
             cohorts, defaults = _cohorts(own), int(own["defaulted"].sum())
             missed = sum(abs(each.firms * each.pd - each.defaults) for each in cohorts)
-            yield {
+            row = {
                 "model": model,
                 "horizon_months": horizon,
                 "population": population,
@@ -72,6 +79,7 @@ def pooled(cases: pl.DataFrame, settings: Settings) -> Iterator[Row]:
                 **_scores(own, rules),
                 **_level(apart, rules),
             }
+            yield row
 
 
 def by_grade(cases: pl.DataFrame, settings: Settings) -> Iterator[Row]:

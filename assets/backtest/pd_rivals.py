@@ -16,19 +16,19 @@ from models.backtest import log_loss
 from warehouse.settings import Settings
 from warehouse.table import Table
 
-_CASE = ["origin", "firm_id", "horizon_months"]
+_CASE = ["year", "firm", "horizon_months"]
 _FEWEST_DEFAULTS = 10  # below this, the normal law of DeLong's test is no guide
 
 
 def comparisons(cases: pl.DataFrame, ratings: pl.DataFrame, settings: Settings) -> Iterator[Row]:
     """pd_backtest_comparisons."""
     model, scored = settings[PdSettings].model, cases.drop_nulls("cumulative_pd")
-    own = scored.filter(model=model)
+    own = scored.filter(model=model).drop("model", "status")
     others = scored.filter(pl.col("model") != model).select(
         *_CASE, rival="model", rival_score="cumulative_pd"
     )
     for rivals, has_pds in ((others, True), (_notches(own, ratings), False)):
-        both = own.join(rivals, on=_CASE, maintain_order="left_right")
+        both = own.drop("firm_id").join(rivals, on=_CASE, maintain_order="left_right")
         for (rival, horizon), pairs in both.partition_by("rival", "horizon_months", as_dict=True).items():
             outcomes = pairs["defaulted"].to_numpy()
             yield {
@@ -59,7 +59,7 @@ def _notches(cases: pl.DataFrame, ratings: pl.DataFrame) -> pl.DataFrame:
         "agency", "date", "firm_id", notch=scales.notch(pl.col("rating"), pl.col("agency"))
     )
     return (
-        cases.select(_CASE)
+        cases.select(*_CASE, "origin", "firm_id")
         .join(actions.select("firm_id", "agency").unique(), on="firm_id")
         .sort("origin", "firm_id", "agency", "horizon_months")
         .join_asof(

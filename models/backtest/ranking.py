@@ -43,8 +43,9 @@ class Placements:
         """
         placements, shares = np.zeros(len(scores)), np.zeros(len(scores))
         groups = []
-        for each in np.unique(origin):
-            bad, good = (np.flatnonzero((origin == each) & side) for side in (defaulted, ~defaulted))
+        order = np.argsort(origin, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(origin[order])) + 1):
+            bad, good = rows[defaulted[rows]], rows[~defaulted[rows]]
             if len(bad) and len(good):
                 placements[bad] = _share_below(scores[good], scores[bad])
                 placements[good] = 1 - _share_below(scores[bad], scores[good])
