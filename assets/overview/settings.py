@@ -29,7 +29,7 @@ class OverviewSettings(Section):
 
     min_probability_change: float = Field(0.0001, ge=0, le=1)
     """The least change of a probability that makes a mover."""
-    min_relative_change: float = Field(0.05, ge=0, le=100)
+    min_relative_change: float = Field(0.01, ge=0, le=100)
     """That change must also be this share of the earlier probability."""
     min_value_change: float = Field(0.01, ge=0, le=100)
     """The least change of a step-up provision's value, per 100, that makes a mover."""
