@@ -54,11 +54,11 @@ def at_market(
         in_default=pl.col("bond_id").is_in(defaulted),
         redeemed=~pl.int_range(pl.len()).is_in(alive) | (_DAYS_LEFT <= 0),
     )
+    ends_soon = _DAYS_LEFT.le(settings.min_days_left)
     says_little = status(
         call_terms_unknown=has_unknown_calls() & (pl.col("clean_price") > FACE),
-        near_maturity=(settings.min_days_left >= _DAYS_LEFT)
-        & (pl.col("workout_date") == pl.col("maturity_date")),
-        near_call=settings.min_days_left >= _DAYS_LEFT,
+        near_maturity=ends_soon & (pl.col("workout_date") == pl.col("maturity_date")),
+        near_call=ends_soon,
     )
     fault = pl.coalesce(ended.replace("ok", None), "terms_fault", says_little.replace("ok", None))
     rows = with_probabilities(

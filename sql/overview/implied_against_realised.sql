@@ -1,6 +1,6 @@
 -- For every as_of, original rating and year of life: realised mortality by par beside the cumulative
 -- default probability that yields imply, at issue and at the latest prices, over the same years. The implied
--- figures are market-implied at [repayment] recovery, include a risk premium, and are weighted by amount.
+-- figures are market-implied at the assumed recoveries, include a risk premium, and are weighted by amount.
 WITH yields (as_of, original_rating, at_issue, amount, simple_probability, default_probability) AS (
     SELECT as_of, original_rating, true, amount, simple_probability, annual_default_probability
     FROM repayment_probabilities
@@ -19,7 +19,7 @@ implied AS (
         sum(amount * default_probability) FILTER (NOT at_issue)
             / sum(amount) FILTER (NOT at_issue) AS market_default
     FROM yields
-    WHERE amount IS NOT NULL AND simple_probability IS NOT NULL
+    WHERE amount IS NOT NULL AND default_probability IS NOT NULL
     GROUP BY as_of, original_rating
 )
 SELECT
