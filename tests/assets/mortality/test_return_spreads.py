@@ -28,6 +28,10 @@ def test_par_that_is_called_is_reinvested_at_the_spread_then_prevailing(mill):
     assert mill.sql("SELECT spread_bp FROM return_spreads WHERE year = 3").item() == pytest.approx(
         1e4 * expected
     )
+    assert mill.sql("SELECT recovery_price FROM return_spreads WHERE year <= 2 ORDER BY year").rows() == [
+        (None,),
+        (30,),
+    ]
 
 
 @pytest.mark.parametrize("counted", [False, True])
