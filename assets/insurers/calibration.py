@@ -39,7 +39,7 @@ _DROPPED = {
 }
 _CAUTIONS = {
     "no_history": "no month has passed since the panel began, so nothing can be fitted yet",
-    "no_events": "the sample has no such exit, so its intensity cannot be estimated",
+    "no_events": "the sample has no such exit, so its intensity is zero",
     "not_converged": "the fit did not converge at {horizons}, which get no figures (see pd_fits); lower "
     "pd.prior_sd, use fewer pd.covariates or raise pd.fit.max_iterations",
     "carried_forward": "no event at {horizons}, so the nearest fit is carried forward",
@@ -226,6 +226,7 @@ def sample_notes(panel: InsurerPanel) -> Iterator[str]:
     imputed = {name: int(each.imputed.sum()) for name, each in panel.own.items() if each.imputed.any()}
     if imputed:
         counts = ", ".join(f"{name} in {count:,}" for name, count in imputed.items())
-        yield f"of {panel.rows.height:,} firm-months, a median stands in for {counts}"
+        treatment = "the statement lacks" if panel.terms else "a median stands in for"
+        yield f"of {panel.rows.height:,} firm-months, {treatment} {counts}"
     if doubtful := panel.firms["needs_review"].sum():
         yield f"{doubtful:,} exits without an outcome may be defaults: see needs_review in insurer_exits"

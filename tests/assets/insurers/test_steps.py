@@ -218,7 +218,7 @@ def test_three_files_are_told_what_is_missing_and_then_give_pds(three_years):
 def test_a_sample_without_defaults_has_no_pds_a_status_and_no_ratings(three_years):
     three_years.append_settings(OWN).write(insurer_events="firm_id,event_date,event_type\n")
     notes = three_years.run("pd", "2004-01-31")["pd_coefficients"].notes
-    assert "default: the sample has no such exit, so its intensity cannot be estimated" in notes
+    assert "default: the sample has no such exit, so its intensity is zero" in notes
     ratings = three_years.sql("SELECT DISTINCT one_year_pd, implied_rating, status FROM pd_implied_ratings")
     assert ratings.rows() == [(None, None, "no_defaults")]
     assert three_years.sql("SELECT count(accuracy_ratio) FROM pd_validation").item() == 0
