@@ -15,8 +15,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.service import wait_until
 from tests.support import free_port
+from tests.waiting import wait_until
 
 PASSWORD = "dummy p@ss/w:rd%41-zq7"
 S3_ENVIRONMENT = {

@@ -2,7 +2,7 @@
 
 import json
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.request import Request, urlopen
 
@@ -12,16 +12,7 @@ from dagster._core import remote_origin
 from dagster._core.scheduler import instigation
 
 from tests.support import child_environment, command_line, free_port
-
-
-def wait_until(condition, seconds=300):
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
-        with suppress(OSError):
-            if found := condition():
-                return found
-        time.sleep(0.5)
-    raise AssertionError("gave up waiting")
+from tests.waiting import wait_until
 
 
 def have_ended(processes):
