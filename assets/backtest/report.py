@@ -5,16 +5,20 @@ from assets.report.blocks import Chart, Listing, Menu, Panel, Section
 _NOTHING = "No window has ended yet."
 _VERDICT = "replace(verdict, '_', ' ')"
 
+
+def _span(column: str) -> str:
+    return f"round(100 * {column}_lower)::INT || ' to ' || round(100 * {column}_upper)::INT"
+
+
 _VERDICTS = Listing(
     "The PD models side by side",
     "pd_backtest",
     f"""
-    SELECT model || if(is_chosen, ' (in use)', '') AS "Model", horizon_months AS "Horizon (months)",
-        replace(population, '_', ' ') AS "Firms", origins AS "Years", {_VERDICT} AS "Level",
+    SELECT model || if(is_chosen, ' (in use)', '') || if(population = 'filing', '', ', stopped filing')
+            AS "Model", horizon_months AS "Months", origins AS "Years", {_VERDICT} AS "Level",
         predicted_defaults AS "Predicted", realised_defaults AS "Realised",
         100 * count_error AS "Count error (%)", 100 * accuracy_ratio AS "Accuracy ratio (%)",
-        100 * accuracy_ratio_lower AS "From (%)", 100 * accuracy_ratio_upper AS "To (%)",
-        log_loss AS "Log loss", status AS "Status"
+        {_span("accuracy_ratio")} AS "Its interval (%)", replace(status, '_', ' ') AS "Status"
     FROM pd_backtest_summary WHERE as_of = $as_of AND population <> 'all'
     ORDER BY population, horizon_months, NOT is_chosen, model DESC
     """,
@@ -27,10 +31,10 @@ _RIVALS = Listing(
     "The model in use against its rivals",
     "pd_backtest",
     f"""
-    SELECT rival AS "Rival", horizon_months AS "Horizon (months)", {_VERDICT} AS "The model ranks",
-        firms AS "Firm-years", realised_defaults AS "Defaults", 100 * accuracy_ratio AS "Accuracy ratio (%)",
-        100 * rival_accuracy_ratio AS "Rival's (%)", 100 * difference_lower AS "Difference from (%)",
-        100 * difference_upper AS "To (%)", log_loss AS "Log loss", rival_log_loss AS "Rival's log loss"
+    SELECT rival AS "Rival", horizon_months AS "Months", {_VERDICT} AS "The model ranks",
+        realised_defaults AS "Defaults", 100 * accuracy_ratio AS "Accuracy ratio (%)",
+        100 * rival_accuracy_ratio AS "Rival's (%)", {_span("difference")} AS "Lead (%)",
+        log_loss AS "Log loss", rival_log_loss AS "Rival's log loss"
     FROM pd_backtest_comparisons WHERE as_of = $as_of ORDER BY horizon_months, rival
     """,
     note="On the firms and years that both cover, by DeLong's test.",
