@@ -1,7 +1,8 @@
-"""Faults at random across all families. One that is missed, or not repaired, stops it with an assertion."""
+"""Faults at random across all families. One that is missed, or is not repaired, counts as failed."""
 
 import argparse
 import random
+import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -18,17 +19,23 @@ def main() -> None:
     parser.add_argument("--only", action="append", help="A family; may be repeated.")
     options = parser.parse_args()
     kinds = random.Random(options.seed).choices(list(KINDS), list(KINDS.values()), k=options.faults)
+    outcomes, families = {kind: Counter() for kind in KINDS}, Counter()
     with tempfile.TemporaryDirectory() as scratch:
-        counts = drill(Path(scratch), kinds, options.only or registry.families(), options.seed)
-    outcomes = Counter((kind, noticed) for kind, _, noticed in counts.elements())
-    families = Counter(family for _, family, _ in counts.elements())
-    figures = {kind: f"{outcomes[kind, True]} noticed, {outcomes[kind, False]} harmless" for kind in KINDS}
-    print_results(
-        [
-            *((kind, figure, "every table as if undisturbed", True) for kind, figure in figures.items()),
-            ("by family", ", ".join(f"{name} {count}" for name, count in sorted(families.items())), "", None),
-        ]
-    )
+        for kind, family, outcome in drill(
+            Path(scratch), kinds, options.only or registry.families(), options.seed
+        ):
+            print(f"{families.total() + 1}. {kind} in {family}: {outcome}", file=sys.stderr, flush=True)
+            outcomes[kind][outcome if outcome in ("noticed", "harmless") else "failed"] += 1
+            families[family] += 1
+    rows = [
+        (kind, _listed(counts), "every table as if undisturbed", not counts["failed"])
+        for kind, counts in outcomes.items()
+    ]
+    print_results([*rows, ("by family", _listed(families), "", None)])
+
+
+def _listed(counts: Counter) -> str:
+    return ", ".join(f"{count} {name}" for name, count in counts.most_common())
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ import resource
 import shutil
 import threading
 import time
+import traceback
 import zlib
-from collections import Counter
 from datetime import date
 from functools import cache
 
@@ -208,14 +208,12 @@ class Site:
 
 
 def drill(folder, kinds, families, seed):
-    """Suffer each of ``kinds`` in one of the families, drawn at random. Counts (kind, family, noticed)."""
-    chance, counts = random.Random(seed), Counter()
-    sites = [Site(folder / family, family) for family in families]
+    """Suffer each of ``kinds`` in a family drawn at random. Yields the kind, the family and the outcome."""
+    chance, sites = random.Random(seed), [Site(folder / family, family) for family in families]
     for number, kind in enumerate(kinds):
         site = chance.choice(sites)
         try:
-            counts[kind, site.family, site.suffer(kind, random.Random(f"{seed} {number}"))] += 1
-        except BaseException as error:
-            error.add_note(f"fault {number}: {kind} in {site.family}")
-            raise
-    return counts
+            outcome = "noticed" if site.suffer(kind, random.Random(f"{seed} {number}")) else "harmless"
+        except Exception:
+            outcome = traceback.format_exc()
+        yield kind, site.family, outcome

@@ -4,13 +4,14 @@ import shutil
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 
 import polars as pl
 
 from warehouse.dates import utc_now
 from warehouse.store import catalogue, durable, spare
-from warehouse.store.checksums import checksum_fault, damaged
+from warehouse.store.checksums import checksum_fault, damaged, sha256_of
 from warehouse.store.records import FILES
 from warehouse.store.store import Store
 
@@ -86,6 +87,11 @@ def start_catalogue(store: Store) -> None:
 
 def every_file(store: Store) -> pl.DataFrame:
     """The live files, and the replaced ones that ``sql --at`` reads."""
+    return _every_file(store, sha256_of(store.path))
+
+
+@lru_cache(maxsize=1)
+def _every_file(store: Store, _checksum: str) -> pl.DataFrame:
     with store.connect() as connection:
         return pl.DataFrame(connection.sql(catalogue.every_file()))
 

@@ -51,6 +51,8 @@ class Snapshot:
 
     def without(self, files: pl.DataFrame) -> "Snapshot":
         """This state as if some rows of ``data_files`` had never been published."""
+        if files.is_empty():
+            return self
         left = self.records(FILES).join(files, on=FILES.key, how="anti")
         return Snapshot(self.root, {**self._records, FILES.name: left})
 
