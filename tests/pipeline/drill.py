@@ -70,8 +70,8 @@ def _backfill(root, family, last, full_after=None, room=0):
     """The real command, in a process of its own. After a time, no file can grow past ``room`` bytes."""
     from orchestration.cli import app
 
-    for stream in (1, 2):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    log = root.with_name("log") if full_after is None else os.devnull
+    os.dup2(os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
     if full_after is not None:
         timer = threading.Timer(full_after, resource.setrlimit, [resource.RLIMIT_FSIZE, (room, room)])
         timer.daemon = True
@@ -90,15 +90,17 @@ class Site:
         for feed in (self.root / "inbox").iterdir():
             if feed.name not in wanted:
                 shutil.rmtree(feed)
-        # The last rows of the largest file arrive on the second night, and restate the first.
-        largest = max(self.root.glob("inbox/*/*"), key=lambda path: path.stat().st_size)
+        # The last rows of a large file arrive on the second night, and restate the first.
+        referred_to = {name for feed in registry.feeds() for name in feed.needs}
+        files = [path for path in self.root.glob("inbox/*/*") if path.parent.name not in referred_to]
+        largest = max(files, key=lambda path: path.stat().st_size)
         head, *lines = largest.read_text(encoding="utf-8").splitlines(keepends=True)
         largest.write_text("".join([head, *lines[:-20]]), encoding="utf-8")
-        assert self.command(FIRST) == 0
+        self.succeed(FIRST)
         largest.with_name("tonight.csv").write_text("".join([head, *lines[-20:]]), encoding="utf-8")
         shutil.copytree(self.root, folder / "before")
         started = time.monotonic()
-        assert self.command() == 0
+        self.succeed()
         self.duration = time.monotonic() - started
         shutil.copytree(self.root, folder / "after")
         self.undisturbed = self.tables()
@@ -112,6 +114,9 @@ class Site:
         process.kill()
         process.join()
         return process.exitcode
+
+    def succeed(self, last=SECOND):
+        assert self.command(last) == 0, (self.folder / "log").read_text(encoding="utf-8")
 
     def reset(self, saved):
         """The inbox stays, as copying it would make each run look at its files again."""
@@ -149,7 +154,7 @@ class Site:
         assert faults(workspace.store) == []
         # Only a fault in a run touches Dagster's state; after the others, the run is made without Dagster.
         if in_a_run:
-            assert self.command() == 0
+            self.succeed()
             assert self.mill.sql("FROM runs WHERE status = 'started'").is_empty()
         else:
             self.mill.run(self.family, FIRST, SECOND)
@@ -209,11 +214,13 @@ class Site:
 
 def drill(folder, kinds, families, seed):
     """Suffer each of ``kinds`` in a family drawn at random. Yields the kind, the family and the outcome."""
-    chance, sites = random.Random(seed), [Site(folder / family, family) for family in families]
+    chance, site_of = random.Random(seed), cache(lambda family: Site(folder / family, family))
     for number, kind in enumerate(kinds):
-        site = chance.choice(sites)
+        family = chance.choice(families)
         try:
-            outcome = "noticed" if site.suffer(kind, random.Random(f"{seed} {number}")) else "harmless"
+            outcome = (
+                "noticed" if site_of(family).suffer(kind, random.Random(f"{seed} {number}")) else "harmless"
+            )
         except Exception:
             outcome = traceback.format_exc()
-        yield kind, site.family, outcome
+        yield kind, family, outcome

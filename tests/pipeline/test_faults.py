@@ -16,6 +16,7 @@ from assets.core.demo_world import AS_OF, FIRST_RUN
 from tests.pipeline.kills import survive_kills
 from tests.support import child_environment, free_port
 from warehouse.errors import CreditmillError
+from warehouse.version import PRODUCT_VERSION
 
 # Rows that a partition's record and its table disagree on; each publish writes both together.
 MISMATCHES = """
@@ -75,7 +76,15 @@ def cluster(tmp_path):
         yield address, client, processes[1:]
 
 
-def test_dask_gives_the_local_results_though_a_worker_is_killed(demo, unrun_demo, cluster):
+def test_dask_survives_one_lost_worker_and_fails_plainly_on_the_last_or_a_stranger(
+    demo, unrun_demo, cluster, monkeypatch
+):
+    def become_release(number):
+        from warehouse import version
+
+        version.PRODUCT_VERSION = number
+        version.release.cache_clear()
+
     address, client, workers = cluster
     mill = unrun_demo.append_settings(f"[compute]\nscheduler = '{address}'\n")
     killed, finished = threading.Event(), threading.Event()
@@ -94,6 +103,18 @@ def test_dask_gives_the_local_results_though_a_worker_is_killed(demo, unrun_demo
     assert done.returncode == 0, done.stderr
     assert killed.is_set()
     assert mill.contents() == demo.contents()
+
+    monkeypatch.setattr("assets.core.compute._WAIT_SECONDS", 2)
+    with closing(Compute(address)) as compute:
+        assert compute.map(abs, [-1]) == [1]
+        client.run(become_release, "9.9")
+        for each in (compute, Compute(address)):  # whether the worker joins before the run or during it
+            with pytest.raises(CreditmillError, match=r"worker.* has creditmill 9\.9"):
+                each.map(abs, [-1])
+        client.run(become_release, PRODUCT_VERSION)
+        threading.Timer(0.5, workers[1].kill).start()
+        with pytest.raises(CreditmillError, match=r"every Dask worker .* has gone"):
+            compute.map(time.sleep, [60])
 
 
 def test_an_absent_scheduler_is_a_plain_error(monkeypatch):

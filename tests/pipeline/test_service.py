@@ -7,6 +7,7 @@ import psutil
 
 from assets.core.workspace import open_workspace
 from orchestration.instance import open_instance
+from tests.pipeline.terminate import terminate_stops_and_records
 from tests.service import have_ended, launch, service, wait_until
 from tests.support import free_port
 
@@ -16,7 +17,7 @@ SETTINGS = "[calendar]\nstart = 2020-01-01\nend = 2020-01-02\n[service]\nmax_run
 def test_one_service_a_workspace_and_a_queue_that_kills_do_not_use_up(mill):
     workspace = open_workspace(mill.configure(SETTINGS).root)
     # While the test holds this lock, a nightly run starts and then waits.
-    with open_instance(workspace) as instance, workspace.store.lock("nightly"):
+    with open_instance(workspace) as instance, workspace.store.lock("nightly") as turn:
 
         def status(run):
             return instance.get_run_by_id(run).status.name
@@ -29,6 +30,10 @@ def test_one_service_a_workspace_and_a_queue_that_kills_do_not_use_up(mill):
         killed_command = dg.DagsterRun("load_feeds", status=dg.DagsterRunStatus.STARTED)
         instance.add_run(killed_command)
         with service(mill) as (ui, url):
+            terminate_stops_and_records(url, workspace, instance, "load_feeds")
+            turn.release()
+            terminate_stops_and_records(url, workspace, instance, "nightly")
+            turn.acquire()
             first, second, third = (launch(url, "nightly") for _ in range(3))
             again = mill.cli("ui", "--port", free_port())
             assert again.returncode == 1
@@ -49,6 +54,7 @@ def test_one_service_a_workspace_and_a_queue_that_kills_do_not_use_up(mill):
         with service(mill):
             started(third)
             assert status(second) == "FAILURE"
+            wait_until(lambda: mill.sql(f"FROM runs WHERE run_id = '{second}' AND status = 'failed'").height)
         assert status(third) == "CANCELED"
 
 
