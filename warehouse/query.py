@@ -12,9 +12,11 @@ import polars as pl
 
 from warehouse.errors import CreditmillError, UsageError
 from warehouse.store import Store, catalogue
-from warehouse.store.checksums import REMEDY, damaged, describe
+from warehouse.store.checksums import damaged
 from warehouse.store.connection import Connection
+from warehouse.store.damage import newly_damaged
 from warehouse.store.records import FILES
+from warehouse.store.views import analyst_views
 
 _READING_NODES = {"SELECT_NODE", "SET_OPERATION_NODE", "RECURSIVE_CTE_NODE", "CTE_NODE"}
 # Other table functions write logs and profiles, or run SQL that they are given as text.
@@ -27,20 +29,31 @@ _WRITING_WORDS = re.compile(rb"(?i)(copy|insert|update|delete|merge|truncate)\b"
 
 
 @contextmanager
-def connected(store: Store, at: datetime | None = None) -> Iterator[Connection]:
-    """A connection whose views show what was published at a UTC time, or now."""
+def connected(store: Store, query: str, at: datetime | None = None) -> Iterator[Connection]:
+    """A connection whose views show what was published at a UTC time, or now.
+
+    DuckDB may read a corrupt file without complaint, so those that the query could read are checked first.
+    """
     with store.connect() as connection:
-        if at is not None:
-            earliest = catalogue.info(connection, store.path)["history_from"]
-            if at < earliest:
-                raise CreditmillError(
-                    f"history begins at {earliest} UTC; storage.retention_days sets its length"
-                )
-            files = pl.DataFrame(connection.sql(catalogue.current(FILES, at)))
-            found = damaged(store.root, files)
-            files = pl.concat([files.join(found, on="path", how="anti"), found])
-            _link_in_memory(connection, store, files, at)
+        if at is not None and at < (earliest := catalogue.info(connection, store.path)["history_from"]):
+            raise CreditmillError(f"history begins at {earliest} UTC; storage.retention_days sets its length")
+        files = pl.DataFrame(connection.sql(catalogue.current(FILES, at)))
+        wanted = files.filter(pl.col("table_name").is_in(names_behind(query)))
+        found = damaged(store.root, wanted) if at else newly_damaged(store.root, wanted)
+        if at or found.height:
+            _link_in_memory(
+                connection, store, pl.concat([files.join(found, on="path", how="anti"), found]), at
+            )
         yield connection
+
+
+def names_behind(query: str) -> set[str]:
+    """The words of a query, and of the analysts' views that it names: every table that it reads, and more."""
+    words = set(re.findall(r"\w+", query.lower()))
+    for view in reversed(analyst_views()):
+        if view.name in words:
+            words |= set(re.findall(r"\w+", view.query.lower()))
+    return words
 
 
 @contextmanager
@@ -72,7 +85,7 @@ def _link_in_memory(connection: Connection, store: Store, files: pl.DataFrame, a
 def answered(store: Store, query: str, at: datetime | None = None) -> Iterator[duckdb.DuckDBPyRelation]:
     """The result of one query. A statement that could write anything is refused."""
     try:
-        with connected(store, at) as connection:
+        with connected(store, query, at) as connection:
             statements = connection.extract_statements(query)
             if len(statements) != 1:
                 raise UsageError("give exactly one SQL statement")
@@ -80,14 +93,7 @@ def answered(store: Store, query: str, at: datetime | None = None) -> Iterator[d
                 raise CreditmillError("the warehouse is read-only; only queries such as SELECT are run")
             yield connection.sql(query)
     except duckdb.Error as error:
-        raise CreditmillError(_damage_behind(store, error) or str(error)) from None
-
-
-def _damage_behind(store: Store, error: duckdb.Error) -> str | None:
-    """The damaged file that DuckDB's message names, if it names one."""
-    files = store.snapshot().records(FILES)
-    found = damaged(store.root, files.filter(pl.lit(str(error)).str.contains(pl.col("path"), literal=True)))
-    return f"{describe(found.row(0, named=True))}; {REMEDY}" if found.height else None
+        raise CreditmillError(str(error)) from None
 
 
 def _only_reads(connection: Connection, statement: duckdb.Statement) -> bool:

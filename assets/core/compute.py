@@ -52,21 +52,20 @@ class Compute:
 
     def _wait_for(self, tasks: list[Any]) -> None:
         """Dask itself would wait for ever for a new worker."""
-        from distributed import wait
-
         last_seen = time.monotonic()
-        while True:
-            with suppress(TimeoutError):
-                wait(tasks, timeout=1)
+        for task in tasks:
+            while not _ends_soon(task):
+                if self._client.status != "running":
+                    raise OSError("it does not answer")
+                if self._client.nthreads():
+                    last_seen = time.monotonic()
+                elif time.monotonic() - last_seen > _WAIT_SECONDS:
+                    raise CreditmillError(
+                        f"every Dask worker at {self._scheduler} has gone; start them, and run again"
+                    )
+            last_seen = time.monotonic()
+            if task.status != "finished":  # gathering raises its error
                 return
-            if self._client.status != "running":
-                raise OSError("it does not answer")
-            if self._client.nthreads():
-                last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > _WAIT_SECONDS:
-                raise CreditmillError(
-                    f"every Dask worker at {self._scheduler} has gone; start them, and run again to resume"
-                )
 
     def close(self) -> None:
         if "_client" in vars(self):
@@ -90,6 +89,12 @@ class Compute:
                 client.close()
                 raise _other_release(f"the Dask worker {worker}", found)
         return client
+
+
+def _ends_soon(task: Any) -> bool:
+    with suppress(TimeoutError):
+        task.exception(timeout=1)
+    return bool(task.done())
 
 
 def _other_release(worker: str, found: str) -> CreditmillError:

@@ -104,7 +104,7 @@ def latest_runs(store: Store) -> tuple[Run | None, Run | None]:
     runs = sorted((recorded | dead).values(), key=lambda run: run["started_at"])
     for run in runs:
         if run["message"] == KILLED and run["run_id"] in dead:
-            run |= {"status": "killed", "message": None}
+            run |= {"status": "killed", "message": recorded.get(run["run_id"], {}).get("message")}
         elif run["status"] == "started":
             run["status"] = "running"
     if not runs:

@@ -12,6 +12,7 @@ from assets.core import registry
 from assets.core.progress import say
 from assets.core.workspace import unopened_workspace
 from orchestration.cli.options import WorkspaceOption, announced
+from orchestration.dagster_files import dagster_faults, set_dagster_aside
 from warehouse.errors import CreditmillError, UsageError
 from warehouse.loading import archive, load_feed
 from warehouse.loading.inbox import require_inbox
@@ -48,7 +49,8 @@ def verify(workspace: WorkspaceOption = None) -> None:
     """Hold every stored file against its checksum, and exit 1 on any damage."""
     from assets.core.repair import faults
 
-    found = faults(unopened_workspace(workspace).store)
+    store = unopened_workspace(workspace).store
+    found = faults(store) + dagster_faults(store.root)
     _show(f"Damaged; {REMEDY}:", found)
     if found:
         raise typer.Exit(1)
@@ -70,6 +72,8 @@ def repair(
             raise UsageError(f"{folder} is not a backup: it has no {SETTINGS_FILE}")
     unopened = unopened_workspace(workspace)
     repairs = repairing.repair(unopened, backup or ())
+    if found := dagster_faults(unopened.root):
+        repairs.lost.append(f"{set_dagster_aside(unopened.root)} ({found[0]})")
     left = repairing.faults(unopened.store)
     _show("Restored:", repairs.restored)
     _show("Could not restore:", repairs.lost)

@@ -49,6 +49,11 @@ def test_damage_is_named_mended_by_a_run_where_it_can_be_and_else_repaired(mill,
     status, said = command(root, "repair")
     assert (status, "so it is restated" in said, command(root, "verify")[0]) == (0, True, 0)
 
+    INJURIES["flipped"](next(root.glob(".dagster/**/runs.db")), 0)
+    assert "runs.db" in command(root, "verify")[1]
+    assert "Dagster's own history" in command(root, "repair")[1]
+    assert not (root / ".dagster").exists()
+
 
 def test_repair_says_what_the_inbox_cannot_give_back(mill):
     mill.configure(f"{SETTINGS}[loading]\nhold = true\n").write(ratings=RATINGS).load()

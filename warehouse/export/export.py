@@ -5,11 +5,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import duckdb
+import polars as pl
 
 from warehouse.errors import CreditmillError, UsageError
 from warehouse.export.database import write_database
 from warehouse.export.workbook import write_workbook
+from warehouse.query import names_behind
 from warehouse.store import Store
+from warehouse.store.checksums import REMEDY, Damaged, damaged, describe
 from warehouse.store.connection import identifier
 from warehouse.store.durable import replacing
 from warehouse.store.records import FILES, RECORDS
@@ -38,6 +41,9 @@ def export(
             if latest and table.partitioning in ("day", "month"):
                 queries[table.name] += f" WHERE as_of = (SELECT max(as_of) {queries[table.name]})"
             queries[table.name] += f" ORDER BY {', '.join(map(identifier, table.key)) or 'ALL'}"
+    read = store.snapshot().records(FILES).filter(pl.col("table_name").is_in(names_behind(" ".join(queries))))
+    if (found := damaged(store.root, read)).height:
+        raise Damaged(f"{describe(found.row(0, named=True))}; {REMEDY}, or choose other tables with --table")
     try:
         with store.connect() as connection, replacing(target) as draft:
             if suffix == ".duckdb":

@@ -15,6 +15,7 @@ from warehouse.store.checksums import checksum_fault, damaged, sha256_of
 from warehouse.store.records import FILES
 from warehouse.store.store import Store
 
+_CHECKED = ".locks/checked"
 _CLOCK_SLACK_SECONDS = 2
 
 
@@ -105,18 +106,23 @@ def damaged_files(store: Store) -> pl.DataFrame:
 
 
 def newly_damaged_files(store: Store) -> pl.DataFrame:
-    """The damage that shows without reading everything: among live files gone, marked or lately written."""
-    marker, files = store.root / ".locks" / "checked", store.snapshot().records(FILES).drop_nulls("path")
-    since = marker.stat().st_mtime - _CLOCK_SLACK_SECONDS if marker.exists() else 0
-    begun = marker.with_name("checking")
+    """The live files' damage that shows without reading them all. If there is none, the time is noted."""
+    begun = store.root / ".locks" / "checking"
     with suppress(OSError):
         begun.touch()
-    touched = pl.Series([_changed_at(store.root / path) >= since for path in files["path"]], dtype=pl.Boolean)
-    found = damaged(store.root, files.filter(touched | files["damage"].is_not_null()))
+    found = newly_damaged(store.root, store.snapshot().records(FILES))
     if found.is_empty():
         with suppress(OSError):
-            begun.replace(marker)
+            begun.replace(store.root / _CHECKED)
     return found
+
+
+def newly_damaged(root: Path, files: pl.DataFrame) -> pl.DataFrame:
+    """The damage among those files that are gone, marked, or written to since the last sound check."""
+    marker, files = root / _CHECKED, files.drop_nulls("path")
+    since = marker.stat().st_mtime - _CLOCK_SLACK_SECONDS if marker.exists() else 0
+    touched = pl.Series([_changed_at(root / path) >= since for path in files["path"]], dtype=pl.Boolean)
+    return damaged(root, files.filter(touched | files["damage"].is_not_null()))
 
 
 def _changed_at(path: Path) -> float:

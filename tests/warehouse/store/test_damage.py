@@ -11,6 +11,7 @@ from tests.pipeline.injuries import INJURIES
 from tests.warehouse.store.ledger import CREDITS, DAY, DEBITS, amounts, post, query, rows
 from warehouse.dates import utc_now
 from warehouse.errors import CreditmillError, UsageError
+from warehouse.export import export
 from warehouse.query import answered
 from warehouse.store import Store, damage, views
 from warehouse.store.backup import back_up
@@ -69,7 +70,10 @@ def test_a_damaged_file_is_found_and_never_read_and_blocks_nothing_else(store, t
 
 def test_a_query_names_the_damage_that_it_meets(store):
     path, then = file_of(store, DEBITS), utc_now()
-    INJURIES["truncated"](path, 0.5)
+    INJURIES["flipped"](path, 0.1)
+    assert answer(store, "SELECT max(amount) FROM credits") == [(1,)]
+    with pytest.raises(Damaged, match="debits"):
+        export(store, store.root / "all.duckdb", (), False, print)
     with pytest.raises(CreditmillError, match=r"does not match its checksum.*repair"):
         answer(store, "FROM debits")
     post(store, 2)
