@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betainc, gammaln, log_ndtr, ndtri
 
+from models.one_factor import normal_weights, threshold_given
+
 _FACTOR = np.linspace(-7, 7, 351)
-_WEIGHTS = np.exp(-(_FACTOR**2) / 2) / np.exp(-(_FACTOR**2) / 2).sum()
+_WEIGHTS = normal_weights(_FACTOR)
 _SUREST = 1e-15
 _TELLING_DEFAULTS = 5  # with fewer both expected and seen, a wrong level would usually pass
 
@@ -53,7 +55,7 @@ def _chances(cohort: Cohort, correlation: float, most: int) -> NDArray[np.float6
     """P(0 defaults), P(1), ... up to ``most``, by the trapezoid rule over the factor."""
     firms, count = cohort.firms, np.arange(min(most, cohort.firms) + 1)
     threshold = ndtri(np.clip(cohort.pd, _SUREST, 1 - _SUREST))
-    given = (threshold - np.sqrt(correlation) * _FACTOR) / np.sqrt(1 - correlation)
+    given = threshold_given(threshold, correlation, _FACTOR)
     ways = gammaln(firms + 1) - gammaln(count + 1) - gammaln(firms - count + 1)
     logs = ways + np.outer(log_ndtr(given), count) + np.outer(log_ndtr(-given), firms - count)
     return _WEIGHTS @ np.exp(logs)

@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from models.one_factor import threshold_given
+
 
 def simulate_defaults(
     firms: int, pd: float, correlation: float, shape: tuple[int, ...], *, seed: int = 0
@@ -11,6 +13,4 @@ def simulate_defaults(
     """Each entry has a factor of its own."""
     random = np.random.default_rng(seed)
     factors = random.standard_normal(shape)
-    return random.binomial(
-        firms, ndtr((ndtri(pd) - np.sqrt(correlation) * factors) / np.sqrt(1 - correlation))
-    )
+    return random.binomial(firms, ndtr(threshold_given(ndtri(pd), correlation, factors)))
