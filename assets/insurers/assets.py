@@ -38,6 +38,7 @@ from assets.insurers.tables import (
     PD_HISTORY,
     PD_IMPLIED_RATINGS,
     PD_STRESS,
+    PD_STRESS_FORWARD,
     PD_TERM_STRUCTURE,
 )
 from assets.insurers.validation_tables import (
@@ -173,6 +174,7 @@ _UPSTREAM = (_PANEL, Upstream(pd_coefficients, calibration_date))
         PD_IMPLIED_RATINGS,
         PD_CONTRIBUTIONS,
         PD_STRESS,
+        PD_STRESS_FORWARD,
         PD_DEFAULT_COUNTS,
         PD_HISTORY,
     ),

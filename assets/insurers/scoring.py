@@ -18,9 +18,18 @@ from assets.insurers.tables import (
     PD_HISTORY,
     PD_IMPLIED_RATINGS,
     PD_STRESS,
+    PD_STRESS_FORWARD,
     PD_TERM_STRUCTURE,
 )
-from models.insurer_pd import Floats, Ints, contributions, default_count_distribution, term_structure, unfold
+from models.insurer_pd import (
+    Floats,
+    Ints,
+    contributions,
+    default_count_distribution,
+    term_structure,
+    unfold,
+)
+from models.insurer_pd.term_structure import Probabilities
 from warehouse.table import Table
 
 _YEAR = 12
@@ -46,7 +55,8 @@ class Scoring:
     def tables(self) -> dict[Table, pl.DataFrame]:
         scored = {PD_HISTORY: self._history()}
         if len(self._live):
-            stressed = {name: self._stressed(shifts) for name, shifts in self._settings.scenarios.items()}
+            shocked = {name: self._stressed(shifts) for name, shifts in self._settings.scenarios.items()}
+            stressed = {name: each.cumulative_pd[self._key_horizons - 1] for name, each in shocked.items()}
             base = self._base.cumulative_pd[self._key_horizons - 1]
             scored |= {
                 PD_TERM_STRUCTURE: self._by_firm(
@@ -58,6 +68,7 @@ class Scoring:
             }
             if stressed:
                 scored[PD_STRESS] = pl.concat(self._stress(base, stressed))
+                scored[PD_STRESS_FORWARD] = pl.concat(self._forward_stress(shocked))
         return {table: self._stored.traced(rows).select(table.names[1:]) for table, rows in scored.items()}
 
     def notes(self) -> Iterator[str]:
@@ -142,10 +153,15 @@ class Scoring:
             change_contribution=summed @ contributions(model, before, now).T,
         ).with_columns(horizon_months=self._driver_horizon)
 
-    def _stressed(self, shifts: Mapping[str, float]) -> Floats:
-        """Cumulative PDs at the key horizons."""
+    def _stressed(self, shifts: Mapping[str, float]) -> Probabilities:
         moved = shifted(self._panel, self._stored.names, self._live, self._covariates, shifts)
-        return term_structure(self._stored.model, moved).cumulative_pd[self._key_horizons - 1]
+        return term_structure(self._stored.model, moved)
+
+    def _forward_stress(self, shocked: Mapping[str, Probabilities]) -> Iterator[pl.DataFrame]:
+        months = range(1, self._settings.horizons + 1)
+        for name, each in shocked.items():
+            rows = self._by_firm("horizon_months", months, forward_pd=each.forward_pd)
+            yield rows.with_columns(scenario=pl.lit(name))
 
     def _stress(self, base: Floats, stressed: Mapping[str, Floats]) -> Iterator[pl.DataFrame]:
         for name, pds in stressed.items():

@@ -97,6 +97,22 @@ PD_STRESS = Table(
     partitioning="month",
 )
 
+PD_STRESS_FORWARD = Table(
+    "pd_stress_forward",
+    "Each live firm's forward PDs, month by month, under each named scenario.",
+    (
+        AS_OF,
+        PD_STRESS["scenario"],
+        FIRM_ID,
+        HORIZON,
+        PD_TERM_STRUCTURE["forward_pd"],
+        CALIBRATION,
+        _PD_STATUS,
+    ),
+    key=PD_STRESS.key,
+    partitioning="month",
+)
+
 PD_DEFAULT_COUNTS = Table(
     "pd_default_counts",
     "The distribution of the number of defaults among the live firms. It assumes that firms default "
