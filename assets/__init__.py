@@ -3,6 +3,7 @@
 # In the order of the report, the settings file and the demo.
 SUBJECTS = (
     "overview",
+    "portfolio",
     "insurers",
     "step_up",
     "mortality",

@@ -78,7 +78,7 @@ WATCH_LIST = Section(
                     if(reason = 'defaulted', evidence_date::VARCHAR, NULL),
                     if(status IN ('ok', 'in_default'), NULL, replace(status, '_', ' '))), '') || ')', ''),
                     '; ' ORDER BY reason <> 'defaulted', reason, bond_id) AS "Why",
-                reasons AS "Reasons", max(as_of) AS "As of", id AS "Id",
+                reasons AS "Reasons", any_value(held_in) AS "Exposure", max(as_of) AS "As of", id AS "Id",
                 min(family || '/' || coalesce(bond_id, feed_id)) AS link
             FROM watch_list GROUP BY company_key, id, name, reasons
             ORDER BY max(evidence_date) FILTER (reason = 'defaulted') DESC NULLS LAST,

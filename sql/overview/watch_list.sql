@@ -1,6 +1,7 @@
 -- The names to look at, a row for each reason, new defaults first; the limits are the [overview] settings. A name in
 -- default has no other reason. Where the figure behind a reason is stale or rests on too little, the name stays listed,
--- value is null and status says why. evidence_date is that of the event, the price or the statement.
+-- value is null and status says why. evidence_date is that of the event, the price or the statement. exposure is what
+-- the name owes in all portfolios, the same on each of its rows, and null if none holds it.
 WITH limits AS MATERIALIZED (
     SELECT *, (SELECT notch FROM rating_scale WHERE rating = low_rating AND NOT is_am_best) AS low_notch,
         today - to_months(event_months) AS events_from
@@ -105,7 +106,9 @@ listed AS (
     WHERE date > events_from
     GROUP BY company_key, id, name, today
 )
-SELECT id, name, count(DISTINCT reason) OVER (PARTITION BY company_key) AS reasons, * EXCLUDE (id, name)
+SELECT id, name, count(DISTINCT reason) OVER (PARTITION BY company_key) AS reasons, listed.* EXCLUDE (id, name),
+    exposure, lifetime_expected_loss, held_in
 FROM listed
+LEFT JOIN (SELECT company_key, exposure, lifetime_expected_loss, held_in FROM exposure_by_company) USING (company_key)
 ORDER BY max(evidence_date) FILTER (reason = 'defaulted') OVER (PARTITION BY company_key) DESC NULLS LAST,
     reason = 'in default', reasons DESC, id, company_key, reason <> 'defaulted', family, reason, bond_id

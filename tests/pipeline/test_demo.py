@@ -50,7 +50,8 @@ def cut_at(mill, day):
         files[path] = rows
     issued = pl.concat([rows["bond_id"] for path, rows in files.items() if path.parent.name == "bonds"])
     for path, rows in files.items():
-        kept = rows.filter(pl.col("bond_id").is_in(issued.implode())) if "bond_id" in rows.columns else rows
+        is_issued = pl.col("bond_id").is_in(issued.implode()).fill_null(True)
+        kept = rows.filter(is_issued) if "bond_id" in rows.columns else rows
         kept.write_csv(path)
 
 

@@ -40,6 +40,13 @@ SAMPLES = {
     "EUR,2005-11-14,4.25,-2.1,0.11,-1.28,3.36,3.88\nEUR,2005-11-15,4.3,-2.2,1.3,-2.2,3.7,3.8\n",
     "names": "company_id,feed,feed_id,name,group\n007,bonds,DT,Société Générale Vie,SG\n007,ratings,0042,,\n"
     "12,insurers,12,Nord Leben,Nord\n",
+    "exposures": "portfolio,date,exposure_id,counterparty_id,bond_id,amount,maturity_date,runoff,"
+    "collateral,lgd\n"
+    "ceded,2020-06-30,001,007,,1250000.5,,motor,2500,0.45\nceded,2020-06-30,T2,12,,98000,2024-11-15,,0,\n"
+    "held,2020-06-30,P1,,0042,5000,,,0,0.6\n",
+    "runoff_patterns": "runoff,year,share\nmotor,1,0.625\nmotor,2,0.25\nmotor,3,0.125\nfire,1,1\n",
+    "supplied_pds": "counterparty_id,date,horizon_months,cumulative_pd\n"
+    "007,2020-06-30,12,0.0024\n007,2020-06-30,60,0.0185\n12,2020-03-31,12,0.01\n",
     "market_series": "series,date,value\nbaa_yield_pct,1951-01-31,3.17\nfinancing_volume,1951-03-31,1250.5\n",
     "firm_quarters": "firm_id,quarter_end,sales,ebit,interest_expense,reserves,tax_rate,group,is_regulated\n"
     "007,2020-03-31,12000.5,-1500,300,4000,0.35,power,true\n"

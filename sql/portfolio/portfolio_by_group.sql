@@ -1,0 +1,31 @@
+-- Each portfolio's latest expected loss by group, and the group's part in the expected shortfall at the highest
+-- correlation and confidence, the largest first. A counterparty without a group is its own.
+-- share is of the portfolio's amount. status is the caution on the largest exposure that has one, and caution_share
+-- the share of the amount that has any.
+WITH totals AS (
+    SELECT
+        as_of,
+        portfolio,
+        "group",
+        coalesce(min(name) FILTER (company_key = "group"), "group") AS name,
+        count(DISTINCT company_key) AS counterparties,
+        sum(amount) AS amount,
+        sum(amount) / nullif(sum(sum(amount)) OVER (PARTITION BY portfolio), 0) AS share,
+        sum(collateral) AS collateral,
+        sum(one_year_expected_loss) AS one_year_expected_loss,
+        sum(lifetime_expected_loss) AS lifetime_expected_loss,
+        coalesce(sum(amount) FILTER (caution IS NOT NULL), 0) / nullif(sum(amount), 0) AS caution_share,
+        coalesce(arg_max(caution, (amount, caution)) FILTER (amount > 0), 'ok') AS status
+    FROM latest_expected_losses
+    GROUP BY as_of, portfolio, "group"
+),
+tail AS (
+    SELECT portfolio, "group", correlation, confidence, contribution AS shortfall_contribution, share AS shortfall_share
+    FROM loss_contributions
+    WHERE as_of = (SELECT as_of FROM latest_dates WHERE table_name = 'expected_losses')
+    QUALIFY correlation = max(correlation) OVER () AND confidence = max(confidence) OVER ()
+)
+SELECT totals.* EXCLUDE (caution_share, status), tail.* EXCLUDE (portfolio, "group"), caution_share, status
+FROM totals
+LEFT JOIN tail USING (portfolio, "group")
+ORDER BY portfolio, shortfall_contribution DESC, lifetime_expected_loss DESC, "group"
