@@ -3,7 +3,9 @@
 from models.ruin.cross_section import regress_values
 from models.ruin.earnings import EarningsFit, SeriesFit, fit_earnings
 from models.ruin.first_passage import cumulative_ruin_probability, ever_ruin_probability
+from models.ruin.forecast import EarningsForecast, forecast_earnings
 from models.ruin.moments import Moments
+from models.ruin.outlook import ReserveOutlook
 from models.ruin.process import QUARTERS_PER_YEAR, ReserveProcess
 from models.ruin.safety import index_for, required_drift, riskiest_point, safety_index, survival_probability
 from models.ruin.trend import covers_every_season
@@ -12,7 +14,9 @@ from models.ruin.valuation import firm_values
 __all__ = [
     "QUARTERS_PER_YEAR",
     "EarningsFit",
+    "EarningsForecast",
     "Moments",
+    "ReserveOutlook",
     "ReserveProcess",
     "SeriesFit",
     "covers_every_season",
@@ -20,6 +24,7 @@ __all__ = [
     "ever_ruin_probability",
     "firm_values",
     "fit_earnings",
+    "forecast_earnings",
     "index_for",
     "regress_values",
     "required_drift",

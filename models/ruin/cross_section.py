@@ -7,6 +7,8 @@ from scipy.special import log_ndtr, ndtr
 
 from models.regression import independent_columns, least_squares
 
+_ROUNDING = 1e-10
+
 
 @dataclass(frozen=True)
 class ValuationRegression:
@@ -28,11 +30,18 @@ class ValuationRegression:
     glejser_f: float
     glejser_p_value: float
     regressor_correlation: float
+    normality_w: float
+    normality_p_value: float
 
 
 def cost_of_capital(constant: float) -> float:
     """The constant is −log ρ."""
     return float(np.exp(-constant))
+
+
+def median_cost_of_capital(value: np.ndarray, earnings: np.ndarray, safety_index: np.ndarray) -> float:
+    """The median of the rates at which equation 12 gives each firm's value. None has a currency unit."""
+    return float(np.median(earnings * ndtr(safety_index) / value))
 
 
 def regress_values(
@@ -50,6 +59,7 @@ def regress_values(
         return None
     fit = least_squares(log_value, regressors)
     glejser = least_squares(np.abs(fit.residuals), regressors)
+    normality_w, normality_p_value = _shapiro_wilk(fit.residuals)
     coefficients, t = fit.coefficients, fit.t
     with np.errstate(all="ignore"):  # an exact fit has no t statistics
         t_against_one = (coefficients - 1) / fit.standard_errors
@@ -70,4 +80,13 @@ def regress_values(
             glejser_f=glejser.f,
             glejser_p_value=glejser.f_p_value,
             regressor_correlation=np.corrcoef(log_earnings, risk)[0, 1],
+            normality_w=normality_w,
+            normality_p_value=normality_p_value,
         )
+
+
+def _shapiro_wilk(residuals: np.ndarray) -> tuple[float, float]:
+    """The residuals are logarithms, so those of an exact fit are near 0 in any unit. They have no test."""
+    from scipy.stats import shapiro
+
+    return tuple(shapiro(residuals)) if np.ptp(residuals) > _ROUNDING else (np.nan, np.nan)

@@ -20,6 +20,7 @@ class ChosenArma:
     residual_third_moment: np.ndarray
     q_statistic: np.ndarray
     q_p_value: np.ndarray
+    normality_p_value: np.ndarray
 
 
 def ljung_box(residuals: np.ndarray, lags: int) -> np.ndarray:
@@ -31,6 +32,14 @@ def ljung_box(residuals: np.ndarray, lags: int) -> np.ndarray:
         pairs = (seen[:, lag:] & seen[:, :-lag]).sum(axis=1)
         total += (centred[:, lag:] * centred[:, :-lag]).sum(axis=1) ** 2 / np.maximum(pairs, 1)
     return count * (count + 2) * total / (centred**2).sum(axis=1) ** 2
+
+
+def jarque_bera(residuals: np.ndarray) -> np.ndarray:
+    """How far each row's skewness and kurtosis are from a normal law's; χ² with 2 degrees of freedom."""
+    centred = residuals - np.nanmean(residuals, axis=1, keepdims=True)
+    standard = centred / np.nanstd(centred, axis=1, keepdims=True)
+    skewness, kurtosis = (np.nanmean(standard**power, axis=1) for power in (3, 4))
+    return np.isfinite(residuals).sum(axis=1) * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24)
 
 
 def choose_arma(series: np.ndarray, max_order: int, lags: int, significance: float) -> ChosenArma:
@@ -48,6 +57,7 @@ def choose_arma(series: np.ndarray, max_order: int, lags: int, significance: flo
         residual_third_moment=np.zeros(count),
         q_statistic=np.full(count, np.nan),
         q_p_value=np.full(count, np.nan),
+        normality_p_value=np.full(count, np.nan),
     )
     waiting = np.flatnonzero(np.nan_to_num(series).any(axis=1))
     for size in range(2 * max_order + 1):
@@ -82,4 +92,5 @@ def _candidates(series: np.ndarray, ar_order: np.ndarray, size: int, lags: int) 
         np.nanmean(centred**3, axis=1),
         q_statistic,
         chdtrc(lags - size, q_statistic),
+        chdtrc(2, jarque_bera(fit.residuals)),
     )

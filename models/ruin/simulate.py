@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
+from models.ruin.forecast import DOUBT_VARIANCE, NOISE_VARIANCE, WANDER_VARIANCE, EarningsForecast
 from models.ruin.process import QUARTERS_PER_YEAR
 
 _BURN_IN = 100
@@ -49,6 +50,19 @@ def simulate_reports(
     losses = business.loss_sd * (rng.standard_exponential(sales.shape) - 1)
     fixed_cost = business.fixed_cost * np.exp(business.fixed_cost_growth * quarter)
     return sales, business.margin * sales - fixed_cost - losses
+
+
+def simulate_forecast(
+    rng: np.random.Generator, forecast: EarningsForecast, paths: int, quarters: int
+) -> np.ndarray:
+    """Each quarter's EBIT as the forecast has it: paths by firms by quarters."""
+    shape, freedom = (paths, len(forecast.level), quarters), forecast.degrees_of_freedom
+    doubt = rng.normal(0, DOUBT_VARIANCE**0.5, (*shape[:2], 1))
+    wander = rng.normal(0, WANDER_VARIANCE**0.5, shape).cumsum(axis=2)
+    noise = rng.normal(0, NOISE_VARIANCE**0.5, shape)
+    scale = forecast.scale[:, None] * np.sqrt(freedom / rng.chisquare(freedom, doubt.shape))
+    seasons = forecast.seasons[:, np.arange(quarters) % QUARTERS_PER_YEAR]
+    return forecast.level[:, None] + seasons + scale * (doubt + wander + noise)
 
 
 def simulate_values(

@@ -1,5 +1,6 @@
 """The value of a firm whose earnings may be cut short by ruin."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,12 +25,24 @@ def firm_values(
 
     Equation 5 pays year t if the firm survives to t − 1; after ``years`` survival stays as it is then.
     """
-    survival, discount = np.where(process.reserves < 0, 0.0, 1.0), np.ones_like(rate)
-    annuity = np.zeros_like(rate)
-    for year in range(1, years + 1):
+    alive_now = np.where(process.reserves < 0, 0.0, 1.0)
+    later = [survival_probability(process, QUARTERS_PER_YEAR * year) for year in range(1, years + 1)]
+    at_riskiest = 1 - riskiest_point(process).ruin_probability
+    return values_given_survival([alive_now, *later], at_riskiest, earnings, tax_shield, rate)
+
+
+def values_given_survival(
+    survival: Sequence[np.ndarray],
+    at_riskiest: np.ndarray,
+    earnings: np.ndarray,
+    tax_shield: np.ndarray,
+    rate: np.ndarray,
+) -> FirmValues:
+    """``survival`` is each firm's chance to be alive now, in a year, in two, ...; the last holds on."""
+    discount, annuity = np.ones_like(rate), np.zeros_like(rate)
+    for alive in survival[:-1]:
         discount = discount / (1 + rate)
-        annuity += survival * discount
-        survival = survival_probability(process, QUARTERS_PER_YEAR * year)
-    annuity += survival * discount / rate
-    factors = (1 / rate, annuity, (1 - riskiest_point(process).ruin_probability) / rate)
+        annuity += alive * discount
+    annuity += survival[-1] * discount / rate
+    factors = (1 / rate, annuity, at_riskiest / rate)
     return FirmValues(*(tax_shield + earnings * factor for factor in factors))

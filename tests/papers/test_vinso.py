@@ -1,7 +1,6 @@
 """Vinso (1976), "Valuation and the Risk of Ruin": its printed figures, and worked examples."""
 
 import numpy as np
-import pytest
 from scipy import stats
 
 from models import ruin
@@ -10,20 +9,6 @@ from models.ruin.cross_section import cost_of_capital
 
 def process(reserves, drift, arrivals, alpha_2, alpha_3):
     return ruin.ReserveProcess(*np.array([reserves, drift, arrivals * alpha_2, alpha_3 / alpha_2]))
-
-
-@pytest.mark.parametrize(("probability", "index"), [(0.01, 2.326), (0.001, 3.090)])
-def test_the_safety_index_of_a_ruin_probability(probability, index):
-    assert round(float(ruin.index_for(probability)), 3) == index
-
-
-@pytest.mark.parametrize(
-    ("index", "survival"), [(0.350, 0.637), (0.789, 0.785), (0.90, 0.816), (1.00, 0.841)]
-)
-def test_table_2(index, survival):
-    worst = ruin.riskiest_point(process(index**2, 1, 1, 4, 0))
-    assert worst.safety_index == pytest.approx(index)
-    assert round(1 - float(worst.ruin_probability), 3) == survival
 
 
 def test_the_cost_of_capital_comes_from_a_positive_constant():

@@ -120,5 +120,14 @@ def test_the_valuation_regression(rng, least_index, regressor):
             "glejser_f": glejser.fvalue,
             "glejser_p_value": glejser.f_pvalue,
             "regressor_correlation": stats.pearsonr(*design.T[1:]).statistic,
+            **dict(zip(("normality_w", "normality_p_value"), stats.shapiro(theirs.resid), strict=True)),
         }
     )
+
+
+def test_the_normality_of_a_series_residuals(rng):
+    series = rng.standard_t(5, (8, 40))
+    series[0, 7] = np.nan
+    series -= np.nanmean(series, axis=1, keepdims=True)
+    theirs = [sm.stats.stattools.jarque_bera(row[np.isfinite(row)])[1] for row in series]
+    assert choose_arma(series, 0, 8, 0.05).normality_p_value == pytest.approx(theirs)
