@@ -170,9 +170,9 @@ def _bills(firm: _Firm) -> pl.DataFrame:
 
 
 HEADLINE = Headline(
-    "Firms with the lowest safety index (Vinso)",
+    "Firms likeliest to run out of reserves within a year",
     f"""
-        SELECT firm_id AS firm, format('{{:.2f}}', safety_index) AS "safety index",
-            format('{{:.1f}}%', 100 * ruin_probability) AS "ruin probability"
-        FROM {latest("ruin_risk")} WHERE method = 'vinso' AND status = 'ok' ORDER BY safety_index LIMIT 3""",
+        SELECT firm_id AS firm, format('{{:.1f}}%', 100 * one_year_ruin_probability) AS "ruin probability"
+        FROM {latest("ruin_risk")} WHERE method = 'refined' AND status = 'ok'
+        ORDER BY one_year_ruin_probability DESC LIMIT 3""",
 )

@@ -25,9 +25,12 @@ RUIN_FIRMS = Table(
             choices=("firm_quarters", "customer_bills"),
         ),
         FIRM_QUARTERS["reserves"],
-        figure("expected_earnings_per_quarter", "E(X), expected EBIT", "amount"),
+        figure("expected_earnings_per_quarter", "E(X), expected EBIT as the paper has it", "amount"),
+        figure("current_earnings_per_quarter", "Mean EBIT of the last four quarters", "amount"),
+        figure("forecast_earnings_per_quarter", "The level of EBIT in the forecast of 'refined'", "amount"),
+        figure("forecast_scale", "The scale of that forecast's Student's t, for a year's EBIT", "amount"),
         figure("interest_per_quarter", "Mean interest of the last four quarters", "amount"),
-        figure("drift_per_quarter", "m, expected EBIT less interest", "amount"),
+        figure("drift_per_quarter", "m, the paper's E(X) less interest", "amount"),
         figure("fixed_cost_per_quarter", "The fixed-cost trend at the last quarter", "amount"),
         figure("fixed_cost_growth", "The slope of that trend's logarithm", "a year"),
         Column("fixed_cost_windows", "integer", "Runs of quarters with a positive fixed cost", nullable=True),
@@ -66,6 +69,7 @@ RUIN_SERIES_FITS = Table(
         figure("q_statistic", "Ljung and Box's Q of the residuals"),
         probability("q_p_value", "Its p-value, with the lags less p and q as degrees of freedom"),
         Column("is_white", "boolean", "The residuals pass the Q test", nullable=True),
+        probability("normality_p_value", "Jarque and Bera's test; small if the residuals are not normal"),
         STATUS,
     ),
     key=("as_of", "firm_id", "series"),
@@ -74,8 +78,8 @@ RUIN_SERIES_FITS = Table(
 
 RUIN_MOMENTS = Table(
     "ruin_moments",
-    "The moments that enter the safety index: about the origin for arrivals, and long-run central ones "
-    "where 'refined' uses quarterly reports.",
+    "The moments of profit: about the origin for arrivals. Where 'refined' has a forecast, they are a "
+    "quarter of the mean and of the central moments of next year's EBIT.",
     (
         AS_OF,
         FIRM_ID,
@@ -83,7 +87,7 @@ RUIN_MOMENTS = Table(
         figure("arrivals_per_quarter", "n: the number of bills, or 1 for quarterly reports"),
         figure("alpha_1", "α1, the mean profit of an arrival", "amount"),
         figure("alpha_2", "α2, its second moment", "amount²"),
-        figure("alpha_3", "α3, its third moment, with the sign turned for 'refined'", "amount³"),
+        figure("alpha_3", "α3, its third moment, with the sign turned where 'refined' uses bills", "amount³"),
         STATUS,
     ),
     key=("as_of", "firm_id", "method"),

@@ -9,6 +9,11 @@ from assets.core.results import OK
 from assets.ruin.risk import RUINED
 from assets.ruin.settings import RuinSettings
 
+_WITHHELD = {
+    "implausible_cost_of_capital": "check the units of the market values, or set ruin.cost_of_capital",
+    "implausible_earnings": "their expected earnings and their market value do not square",
+}
+
 
 def notes(
     firms: pl.DataFrame, values: pl.DataFrame, fits: pl.DataFrame, settings: RuinSettings
@@ -23,6 +28,9 @@ def notes(
         yield f"firms with no tax_rate, valued at ruin.tax_rate = {settings.tax_rate:g}: {count:,}"
     if count := values.filter(status="no_cost_of_capital")["firm_id"].n_unique():
         yield f"firms not valued: {count:,}; set ruin.cost_of_capital, or give their groups' market values"
+    for reason, remedy in _WITHHELD.items():
+        if count := values.filter(status=reason)["firm_id"].n_unique():
+            yield f"firms with a value withheld as {reason}: {count:,}; {remedy}"
     if not settings.cost_of_capital:
         yield from _doubts_about_rates(fits, settings)
 
@@ -44,6 +52,6 @@ def _doubts_about_rates(fits: pl.DataFrame, settings: RuinSettings) -> Iterator[
     for doubt, holds in doubts.items():
         if count := fits.filter(holds)["group"].n_unique():
             yield (
-                f"groups whose cost of capital {doubt}: {count:,}; "
-                "see ruin_regressions, or set ruin.cost_of_capital"
+                f"groups whose cost of capital by the paper's regression {doubt}: {count:,}; "
+                "no value rests on it"
             )

@@ -7,6 +7,6 @@ from assets.ruin.tables import RUIN_RISK
 
 RISK = Plot(
     RUIN_RISK,
-    "Highest ruin probabilities, refined (%)",
-    highest("firm_id", 100 * pl.col("ruin_probability"), pl.col("method") == "refined"),
+    "Highest one-year ruin probabilities, refined (%)",
+    highest("firm_id", 100 * pl.col("one_year_ruin_probability"), pl.col("method") == "refined"),
 )

@@ -27,7 +27,7 @@ class Reports:
 def gather_reports(rows: pl.DataFrame, as_of: date, settings: RuinSettings) -> Reports:
     """``rows`` are the known rows of firm_quarters, in key order."""
     window = settings.window_quarters
-    rows = _with_quarters_back(rows, settings.short_period_days)
+    rows = with_quarters_back(rows, settings.short_period_days)
     firms = _positions(rows, window)
     used = rows.with_columns(firm=pl.col("firm_id").rle_id()).filter(
         ~pl.col("short"), pl.col("back") < window
@@ -48,7 +48,7 @@ def gather_reports(rows: pl.DataFrame, as_of: date, settings: RuinSettings) -> R
     return Reports(firms, sales, ebit)
 
 
-def _with_quarters_back(rows: pl.DataFrame, short_period_days: int) -> pl.DataFrame:
+def with_quarters_back(rows: pl.DataFrame, short_period_days: int) -> pl.DataFrame:
     """Counts quarters by the gaps between reports, so that fiscal calendars of any kind line up."""
     gap = pl.col("quarter_end").diff().over("firm_id").dt.total_days()
     quarters = (pl.col("gap") / _DAYS_PER_QUARTER).round().clip(1).cast(pl.Int64)

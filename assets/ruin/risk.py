@@ -1,4 +1,4 @@
-"""The risk of ruin, the survival curve and interest capacity, for each firm and method."""
+"""The risk of ruin, the survival curve and interest capacity by the paper's formulas."""
 
 from collections.abc import Iterable
 
@@ -9,13 +9,14 @@ from assets.core.results import OK, status
 from models import ruin
 
 RUINED = pl.col("status").is_in(("certain_ruin", "ruined_now"))
-_MONTHS_PER_YEAR = 12
+ASSESSED = OK | RUINED | (pl.col("status") == "bills_only")
+MONTHS_PER_YEAR = 12
 
 
 def reserve_process(positions: pl.DataFrame) -> ruin.ReserveProcess:
     """The process of each row; all NaN where the row's status allows no figures."""
     columns = ("reserves", "drift_per_quarter", "arrivals_per_quarter", "alpha_1", "alpha_2", "alpha_3")
-    reserves, drift, *moments = positions.select(pl.when(OK | RUINED).then(pl.col(columns))).to_numpy().T
+    reserves, drift, *moments = positions.select(pl.when(ASSESSED).then(pl.col(columns))).to_numpy().T
     return ruin.ReserveProcess.of(reserves, drift, ruin.Moments(*moments))
 
 
@@ -27,6 +28,7 @@ def risk_of_ruin(positions: pl.DataFrame) -> pl.DataFrame:
         ruin_probability=worst.ruin_probability,
         years_to_riskiest=worst.quarters / ruin.QUARTERS_PER_YEAR,
         ever_ruin_probability=ruin.ever_ruin_probability(process),
+        one_year_ruin_probability=ruin.cumulative_ruin_probability(process, ruin.QUARTERS_PER_YEAR),
         uses_normal_limit=pl.col("alpha_3") < 0,
     )
 
@@ -36,7 +38,7 @@ def survival_curves(positions: pl.DataFrame, horizons_months: Iterable[int]) -> 
     process = reserve_process(positions)
 
     def at(months: int) -> pl.DataFrame:
-        quarters = months * ruin.QUARTERS_PER_YEAR / _MONTHS_PER_YEAR
+        quarters = months * ruin.QUARTERS_PER_YEAR / MONTHS_PER_YEAR
         return positions.select(
             "firm_id",
             "method",
@@ -47,7 +49,7 @@ def survival_curves(positions: pl.DataFrame, horizons_months: Iterable[int]) -> 
             cumulative_ruin_probability=ruin.cumulative_ruin_probability(process, quarters),
         )
 
-    return pl.concat(map(at, {*horizons_months, _MONTHS_PER_YEAR}))
+    return pl.concat(map(at, horizons_months))
 
 
 def interest_capacity(positions: pl.DataFrame, targets: Iterable[float]) -> pl.DataFrame:

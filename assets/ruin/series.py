@@ -18,7 +18,7 @@ _CHUNKS_PER_WAVE = 16  # handed to the mapper together, between two reports of p
 
 @dataclass(frozen=True)
 class Estimates:
-    """Rows for the fitted firms: one each, one for each series, and one for each method."""
+    """Rows for the fitted firms: one each, one for each series, and one of the paper's moments."""
 
     firms: pl.DataFrame
     series: pl.DataFrame
@@ -42,7 +42,6 @@ def _estimate(settings: RuinSettings, chunk: Reports) -> Estimates:
     fit = fit_earnings(chunk.sales, chunk.ebit, settings)
     cost = fit.fixed_cost
     series = {"variable_profit": fit.variable_profit, "ebit": fit.ebit}
-    moments = {"vinso": fit.published_moments(), "refined": fit.long_run_moments().for_lower_tail()}
     firms = chunk.firms.with_columns(
         expected_earnings_per_quarter=fit.expected_earnings,
         fixed_cost_per_quarter=cost.path[:, -1],
@@ -54,7 +53,6 @@ def _estimate(settings: RuinSettings, chunk: Reports) -> Estimates:
         flag_not_white=np.any(
             [one.arma.q_p_value < settings.significance for one in series.values()], axis=0
         ),
-        flag_long_run_floor=fit.ebit.psi_sum < fit.ebit.least_psi_sum,
     )
     return Estimates(
         firms,
@@ -62,9 +60,7 @@ def _estimate(settings: RuinSettings, chunk: Reports) -> Estimates:
             chunk.firms.with_columns(series=pl.lit(name), **_fit_columns(one, settings.significance))
             for name, one in series.items()
         ),
-        pl.concat(
-            chunk.firms.with_columns(method=pl.lit(name), **vars(one)) for name, one in moments.items()
-        ),
+        chunk.firms.with_columns(method=pl.lit("vinso"), **vars(fit.published_moments())),
     )
 
 

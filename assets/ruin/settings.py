@@ -34,6 +34,16 @@ class RuinSettings(Section):
     """The lags of the Ljung-Box test."""
     one_off_sd: float = Field(6, gt=0)
     """Flag a firm with a quarter's EBIT this many robust standard deviations from its trend."""
+    forecast_decay: float = Field(0.8, ge=0.5, le=1)
+    """In the scale of the forecast of EBIT, each quarter weighs this much of the one after it."""
+    forecast_scale_factor: float = Field(3, gt=0)
+    """That scale, for a year's EBIT, is this many times a quarter's mean change from a year before."""
+    forecast_least_scale: float = Field(0.1, ge=0)
+    """The share of a year's EBIT that is added to that scale, in quadrature, for shocks not yet seen."""
+    forecast_degrees_of_freedom: float = Field(3, gt=2, le=1000)
+    """Those of the forecast's Student's t. The fewer, the heavier its tails."""
+    forecast_years: int = Field(10, ge=1, le=100)
+    """`refined` looks no further ahead than this."""
     use_customer_bills: bool = True
     """Take the moments from `customer_bills` for the firms that have them."""
     max_bills_age_days: int = Field(730, ge=1)
@@ -47,9 +57,15 @@ class RuinSettings(Section):
     )
     """The ruin probabilities at which interest capacity is stated."""
     cost_of_capital: float | None = Field(None, gt=0, le=1)
-    """ρ for every firm, as a fraction a year. Without it, each group's regression estimates it."""
+    """ρ for every firm, as a fraction a year. Without it, each group's market values give it."""
     cost_of_capital_tolerance: float = Field(2, ge=1)
-    """The run says so when a group's ρ is this many times above or below its restricted estimate."""
+    """The run says so when a regression's ρ is this many times above or below its restricted estimate."""
+    min_cost_of_capital: float = Field(0.01, ge=0)
+    """A group's values are withheld if its estimate of ρ is below this."""
+    max_cost_of_capital: float = Field(0.6, gt=0)
+    """Or above this. The paper's riskiest firms had 0.56."""
+    market_value_tolerance: float = Field(10, gt=1)
+    """A firm's values are withheld if that without ruin is this many times above or below the market's."""
     tax_rate: float = Field(0, ge=0, lt=1)
     """The tax rate of a firm that reports none."""
     valuation_years: int = Field(200, ge=1, le=1000)
@@ -60,7 +76,9 @@ class RuinSettings(Section):
     """A group whose ruin probabilities are all below this is regressed on the log safety index."""
 
     @model_validator(mode="after")
-    def _history_is_long_enough(self) -> Self:
+    def _limits_are_in_order(self) -> Self:
         if not self.q_test_lags < self.min_quarters <= self.window_quarters:
             raise ValueError("min_quarters must be above q_test_lags and at most window_quarters")
+        if self.min_cost_of_capital >= self.max_cost_of_capital:
+            raise ValueError("min_cost_of_capital must be below max_cost_of_capital")
         return self

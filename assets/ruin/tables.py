@@ -8,7 +8,7 @@ from warehouse.table import AS_OF, STATUS, Column, Table
 METHOD = Column(
     "method",
     "text",
-    "'vinso' is as published; 'refined' turns the skew term round and uses long-run moments",
+    "'refined' follows from ruin_forecasts; 'vinso' is the paper's figure, and no forecast",
     choices=("vinso", "refined"),
 )
 GROUP = FIRM_QUARTERS["group"].but(nullable=False)
@@ -19,7 +19,7 @@ _COST_OF_CAPITAL = figure(
 
 RUIN_RISK = Table(
     "ruin_risk",
-    "Each firm's risk of running out of reserves, at the riskiest point and ever.",
+    "Each firm's risk of running out of reserves, within a year, at the riskiest point and ever.",
     (
         AS_OF,
         FIRM_ID,
@@ -27,7 +27,11 @@ RUIN_RISK = Table(
         figure("safety_index", "Y at the riskiest point, in standard normal deviates; higher is safer"),
         probability("ruin_probability", "Chance that reserves are below zero at the riskiest point"),
         figure("years_to_riskiest", "Time from the last report to the riskiest point", "years"),
-        probability("ever_ruin_probability", "Chance that reserves ever fall below zero"),
+        probability(
+            "ever_ruin_probability",
+            "Chance that reserves ever fall below zero; for 'refined', within ruin.forecast_years",
+        ),
+        probability("one_year_ruin_probability", "Chance that they do within a year of the last report"),
         Column(
             "uses_normal_limit",
             "boolean",
@@ -38,7 +42,23 @@ RUIN_RISK = Table(
     ),
     key=("as_of", "firm_id", "method"),
     partitioning="month",
-    jumps={"ruin_probability": 0.1},
+    jumps={"ruin_probability": 0.1, "one_year_ruin_probability": 0.1},
+)
+
+RUIN_FORECASTS = Table(
+    "ruin_forecasts",
+    "The forecast of each firm's EBIT, from which the 'refined' figures follow.",
+    (
+        AS_OF,
+        FIRM_ID,
+        FIRM_QUARTERS["quarter_end"].but(description="The end of the last quarter known"),
+        Column("horizon_months", "integer", "Time from the last report", unit="months", minimum=1),
+        probability("quantile", "The chance that the outcome is lower").but(nullable=False),
+        figure("ebit", "Total EBIT of all the quarters from the last report to the horizon", "amount"),
+        STATUS,
+    ),
+    key=("as_of", "firm_id", "horizon_months", "quantile"),
+    partitioning="month",
 )
 
 RUIN_SURVIVAL = Table(
@@ -52,7 +72,7 @@ RUIN_SURVIVAL = Table(
         figure("safety_index", "Y at the horizon, in standard normal deviates; higher is safer"),
         probability(
             "survival_probability",
-            "Chance that reserves are above zero at the horizon; it rises again after the riskiest point",
+            "Chance that reserves are above zero at the horizon; it can rise again after the riskiest point",
         ),
         probability("cumulative_ruin_probability", "Chance that reserves fall below zero by the horizon"),
         STATUS,
@@ -69,8 +89,14 @@ RUIN_INTEREST_CAPACITY = Table(
         FIRM_ID,
         METHOD,
         probability("target_ruin_probability", "The stated ruin probability").but(nullable=False),
-        figure("interest_capacity_per_year", "The most interest that keeps to it", "amount"),
+        figure(
+            "interest_capacity_per_year", "The most interest that keeps to it at the riskiest point", "amount"
+        ),
         figure("interest_headroom_per_year", "That capacity less current interest", "amount"),
+        figure(
+            "one_year_capacity_per_year", "For 'refined': the most that keeps to it within a year", "amount"
+        ),
+        figure("one_year_headroom_per_year", "That capacity less current interest", "amount"),
         STATUS,
     ),
     key=("as_of", "firm_id", "method", "target_ruin_probability"),
@@ -88,7 +114,7 @@ RUIN_VALUES = Table(
         Column(
             "cost_of_capital_source",
             "text",
-            "Whether ρ is the setting or the estimate for the firm's group",
+            "Whether ρ is the setting or the median_cost_of_capital of the firm's group",
             nullable=True,
             choices=("setting", "group"),
         ),
@@ -135,9 +161,17 @@ RUIN_REGRESSIONS = Table(
             name="restricted_cost_of_capital",
             description="ρ with unit coefficients on log earnings and log survival, the same in any currency",
         ),
+        _COST_OF_CAPITAL.but(
+            name="median_cost_of_capital",
+            description="The median of the firms' own rates, the same in any currency; values use this one",
+        ),
         figure("glejser_f", "Glejser's test: F of the absolute residuals on both regressors"),
         probability("glejser_p_value", "Its p-value; a small one means heteroscedasticity"),
         figure("regressor_correlation", "Correlation of the two regressors"),
+        figure("normality_w", "Shapiro and Wilk's W of the residuals"),
+        probability("normality_p_value", "Its p-value; a small one means that they are not normal"),
+        figure("expected_earnings_correlation", "Correlation of market value with expected EBIT"),
+        figure("current_earnings_correlation", "The same with the last four quarters' EBIT"),
         STATUS,
     ),
     key=("as_of", "group", "is_regulated", "method"),

@@ -1,11 +1,11 @@
--- Firms from the riskiest to the safest at each month end and by each method, laid out like Vinso's Tables 1 and 2.
--- Firms that could not be assessed have no rank.
+-- Firms from the riskiest to the safest by their one-year probability of ruin, at each month end and by each method.
+-- 'vinso' is the paper's figure, and no forecast. Firms that could not be assessed have no rank.
 SELECT
     r.as_of,
     r.method,
-    CASE WHEN r.ruin_probability IS NOT NULL THEN rank() OVER (
+    CASE WHEN s.cumulative_ruin_probability IS NOT NULL THEN rank() OVER (
         PARTITION BY r.as_of, r.method
-        ORDER BY r.ruin_probability DESC NULLS LAST, r.safety_index, s.cumulative_ruin_probability DESC NULLS LAST
+        ORDER BY s.cumulative_ruin_probability DESC NULLS LAST, r.ruin_probability DESC NULLS LAST, r.safety_index
     ) END AS risk_rank,
     r.firm_id,
     f.name,
@@ -19,7 +19,9 @@ SELECT
     f.quarter_end,
     f.route,
     f.flags,
-    r.status
+    r.status,
+    CASE WHEN r.method = 'vinso' THEN 'the paper''s figure; no forecast'
+        WHEN f.forecast_scale > 0 THEN 'forecast of earnings' ELSE 'no forecast' END AS basis
 FROM ruin_risk AS r
 JOIN ruin_firms AS f ON f.as_of = r.as_of AND f.firm_id = r.firm_id
 JOIN ruin_survival AS s

@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 
 from assets.core import demo_world as world
@@ -33,20 +34,26 @@ def test_the_regressions_recover_what_the_market_was_simulated_with(demo):
 
 
 @pytest.mark.parametrize("method", ["vinso", "refined"])
-def test_the_ranking_follows_the_ratings_and_ends_with_the_utilities(demo, method):
+def test_the_ranking_follows_the_ratings_and_the_one_year_probability(demo, method):
     ranking = demo.sql(
         f"FROM ruin_ranking WHERE {LATEST} AND method = '{method}' ORDER BY risk_rank NULLS LAST"
     )
     shared = [name.id for name in reversed(world.SHARED_NAMES)]
     assert [firm for firm in ranking["firm_id"] if firm in shared] == shared
     assert ranking["risk_rank"].to_list() == [*range(1, ranking.height), None]
-    assert ranking["status"].gather([0, -1]).to_list() == ["certain_ruin", "short_history"]
-    assert set(ranking["route"][-17:-1]) == {"customer_bills"}
+    assert ranking["one_year_ruin_probability"].drop_nulls().is_sorted(descending=True)
+    assert ranking["status"][-1] == "short_history"
+    assert ("no forecast" in ranking["basis"][0]) == (method == "vinso")
+    watched = demo.sql("SELECT id, value FROM watch_list WHERE family = 'ruin'")
+    risky = ranking.filter(pl.col("one_year_ruin_probability") >= 0.05)
+    assert (set(watched.rows()) == set(risky["firm_id", "one_year_ruin_probability"].rows())) == (
+        method == "refined"
+    )
 
 
 def test_the_retailers_move_in_september_led_by_the_one_with_a_loss(demo):
     movers = demo.sql("SELECT id, change FROM movers WHERE family = 'ruin' ORDER BY mover_rank")
-    assert sorted(movers["id"]) == [f"SIM-RISK-{number:02}" for number in (7, 15, 19)]
+    assert set(movers["id"]) <= {f"SIM-RISK-{number:02}" for number in range(3, 21, 4)}
     assert movers["id"][0] == "SIM-RISK-07"
     assert movers["change"][0] > 0.05
     assert (

@@ -70,6 +70,9 @@ FIRMS = {
     "no_sales": PLAIN.with_columns(sales=SALES * (ROW != 9)),
     "flat_sales": PLAIN.with_columns(sales=100.0),
     "constant": PLAIN.with_columns(sales=100.0, ebit=10.1),
+    "dormant": PLAIN.with_columns(sales=100.0, ebit=0.0),
+    "every_other_year": PLAIN.filter(ROW // 4 % 2 == 1),
+    "billed": PLAIN,
     "loss_making": PLAIN.with_columns(ebit=EBIT - 12),
     "overborrowed": PLAIN.with_columns(interest_expense=4 + 10 * (ROW > 35)),
     "no_reserves": PLAIN.with_columns(reserves=0.0),
@@ -86,6 +89,7 @@ FIRMS = {
 BILLS = (
     BILLS_HEADER
     + bills("utility")
+    + bills("billed")
     + bills("utility", "2018-06-30", 2)
     + bills("utility", "2020-01-31", 2)
     + bills("utility_in_other_units", count=1000)
@@ -112,8 +116,8 @@ def test_each_firm_gets_a_value_or_a_status(done):
         "no_sales": ("ok", "non_positive_sales"),
         "flat_sales": ("ok", "no_fixed_cost"),
         "constant": ("ok", "no_fixed_cost"),
-        "loss_making": ("certain_ruin", None),
-        "overborrowed": ("certain_ruin", None),
+        "dormant": ("ok", "no_fixed_cost"),
+        "every_other_year": ("ok", "missing_quarters"),
         "overdrawn": ("ruined_now", None),
         "short": ("short_history", None),
         "gone": ("stale_reports", None),
@@ -126,10 +130,17 @@ def test_each_firm_gets_a_value_or_a_status(done):
     assert {firm: (status, flags) for firm, status, flags in found} == expected
     risk = done.sql("SELECT * FROM ruin_risk")
     assert risk.height == 2 * len(FIRMS)
+    by_method = {
+        ("loss_making", "vinso"): "certain_ruin",
+        ("overborrowed", "vinso"): "certain_ruin",
+        ("dormant", "vinso"): "certain_ruin",
+        ("dormant", "refined"): "no_variation",
+        ("every_other_year", "refined"): "irregular_reports",
+        ("utility", "refined"): "bills_only",
+    }
     for row in risk.iter_rows(named=True):
-        riskless = (row["firm_id"], row["method"]) == ("constant", "refined")
-        assert row["status"] == ("no_variation" if riskless else expected[row["firm_id"]][0])
-        if row["status"] == "ok":
+        assert row["status"] == by_method.get((row["firm_id"], row["method"]), expected[row["firm_id"]][0])
+        if row["status"] in ("ok", "bills_only"):
             assert row["ruin_probability"] == pytest.approx(stats.norm.cdf(-row["safety_index"]))
         else:
             certain = 1 if row["status"] in ("certain_ruin", "ruined_now") else None
@@ -142,7 +153,7 @@ def test_each_firm_gets_a_value_or_a_status(done):
 
 def test_the_index_follows_from_the_reports_by_hand(done):
     (firm,) = rows(done, "ruin_firms", "plain").to_dicts()
-    refined, published = rows(done, "ruin_risk", "plain")["safety_index"]
+    _, published = rows(done, "ruin_risk", "plain")["safety_index"]
     ebit = PLAIN["ebit"].to_numpy()
     drift, alpha_1, variance, third = ebit.mean() - 4, ebit.mean() + 30, ebit.var(), stats.moment(ebit, 3)
 
@@ -153,8 +164,12 @@ def test_the_index_follows_from_the_reports_by_hand(done):
     assert published == pytest.approx(
         index(variance + alpha_1**2, third + 3 * alpha_1 * variance + alpha_1**3)
     )
-    assert refined == pytest.approx(index(variance, max(-third, 0)))
-    assert rows(done, "ruin_risk", "plain")["uses_normal_limit"].to_list() == [third > 0, False]
+    assert firm["current_earnings_per_quarter"] == pytest.approx(ebit[-4:].mean())
+
+
+def test_bills_do_not_displace_a_forecast(done):
+    billed, plain = (rows(done, "ruin_risk", firm)["safety_index"] for firm in ("billed", "plain"))
+    assert (billed == plain).to_list() == [True, False]
 
 
 @pytest.mark.parametrize("firm", ["fiscal_weeks", "long_history", "repeated", "utility_with_old_bills"])
@@ -164,13 +179,11 @@ def test_what_is_left_out_changes_nothing(done, firm):
     )
 
 
-def test_seasons_and_trends_are_not_risk_but_a_one_off_loss_is(done):
-    query = "SELECT firm_id, safety_index FROM ruin_risk WHERE method = 'refined'"
-    index = dict(done.sql(query).rows())
-    for firm in ("seasonal", "gaps", "trending"):
-        assert index[firm] == pytest.approx(index["plain"], rel=0.2)
-    assert index["one_off"] < index["plain"] / 5
-    assert rows(done, "ruin_risk", "no_reserves")["ruin_probability"].min() > 0.25
+def test_seasons_are_not_risk_and_an_old_loss_fades(done):
+    scale = dict(done.sql("SELECT firm_id, forecast_scale FROM ruin_firms").rows())
+    assert scale["seasonal"] == pytest.approx(scale["plain"])
+    assert scale["plain"] < scale["one_off"] < 1.5 * scale["plain"]
+    assert rows(done, "ruin_risk", "no_reserves")["ruin_probability"][1] > 0.25
     assert rows(done, "ruin_series_fits", "gaps")["has_quarter_effects"].all()
     assert rows(done, "ruin_series_fits", "trending")["trend_per_quarter"][0] == pytest.approx(0.4, rel=0.2)
 
@@ -187,20 +200,42 @@ def test_the_utility_route_pools_the_classes_by_their_bills(done):
     )
 
 
-def test_certain_ruin_may_still_be_years_away(done):
+def test_a_firm_that_earns_less_than_its_interest_may_last_for_years(done):
     curve = rows(done, "ruin_survival", "overborrowed", "method = 'refined'")
     by_horizon = dict(curve.select("horizon_months", "cumulative_ruin_probability").rows())
-    assert by_horizon[12] < 1e-6 < 0.5 < by_horizon[120]
+    assert by_horizon[12] < 0.1 < 0.5 < by_horizon[120]
     assert set(rows(done, "ruin_survival", "overdrawn")["survival_probability"]) == {0}
 
 
-def test_a_firm_that_pays_its_interest_capacity_has_the_stated_risk(done, mill):
-    capacity = rows(done, "ruin_interest_capacity", "overborrowed", "target_ruin_probability = 0.01")
-    assert capacity["status"].to_list() == ["ok", "beyond_reach"]
-    per_year, headroom = capacity.select("interest_capacity_per_year", "interest_headroom_per_year").row(0)
-    assert headroom == pytest.approx(per_year - 56)
-    mill.write(firm_quarters=feed(firm=PLAIN.with_columns(interest_expense=per_year / 4))).run("ruin", DAY)
-    assert rows(mill, "ruin_risk", "firm")["ruin_probability"][0] == pytest.approx(0.01)
+def test_a_firm_that_pays_its_interest_capacity_has_the_stated_risk(mill):
+    rich = PLAIN.with_columns(reserves=3000.0)
+    mill.write(firm_quarters=feed(rich=rich, poor=PLAIN.with_columns(reserves=1.0))).run("ruin", DAY)
+    poor = rows(mill, "ruin_interest_capacity", "poor")
+    assert set(poor["status", "interest_capacity_per_year"].rows()) == {("beyond_reach", None)}
+    refined, vinso = rows(mill, "ruin_interest_capacity", "rich", "target_ruin_probability = 0.01").to_dicts()
+    assert refined["interest_headroom_per_year"] == pytest.approx(refined["interest_capacity_per_year"] - 16)
+    assert refined["one_year_headroom_per_year"] == pytest.approx(refined["one_year_capacity_per_year"] - 16)
+    capacities = {
+        ("refined", "ruin_probability"): refined["interest_capacity_per_year"],
+        ("refined", "one_year_ruin_probability"): refined["one_year_capacity_per_year"],
+        ("vinso", "ruin_probability"): vinso["interest_capacity_per_year"],
+    }
+    firms = {"".join(key): rich.with_columns(interest_expense=each / 4) for key, each in capacities.items()}
+    mill.write(firm_quarters=feed(**firms)).run("ruin", DAY)
+    for method, column in capacities:
+        paying = rows(mill, "ruin_risk", method + column, f"method = '{method}'")
+        assert paying[column].item() == pytest.approx(0.01)
+
+
+def test_a_horizon_is_rounded_up_to_a_quarter_and_ends_with_the_forecast(mill):
+    mill.configure("[ruin]\nhorizons_months = [1, 3, 24, 25]\nforecast_years = 2\n")
+    mill.write(firm_quarters=feed(firm=PLAIN)).run("ruin", DAY)
+    curve = rows(mill, "ruin_survival", "firm", "method = 'refined'")
+    assert curve["status"].to_list() == [*["ok"] * 4, "beyond_forecast"]
+    month, quarter, year, last, beyond = curve["cumulative_ruin_probability"]
+    risk = rows(mill, "ruin_risk", "firm").row(0, named=True)
+    assert 0 < month == quarter < year == risk["one_year_ruin_probability"]
+    assert (last, beyond) == (risk["ever_ruin_probability"], None)
 
 
 def test_values_follow_equations_12_and_14(mill):
