@@ -1,8 +1,9 @@
-"""Warnings that the chosen PD model has not come true."""
+"""Warnings that forecasts have not come true."""
 
 import polars as pl
 
 from assets.backtest.pd_tables import PD_BACKTEST, PD_BACKTEST_COMPARISONS, PD_BACKTEST_SUMMARY
+from assets.backtest.ruin_tables import RUIN_BACKTEST, RUIN_BACKTEST_SUMMARY
 from assets.core.alerts import Alert, AlertContext, listed
 
 
@@ -31,5 +32,20 @@ def _beaten(context: AlertContext) -> str | None:
     )
 
 
+def _coverage(context: AlertContext) -> str | None:
+    summary = context.after.read(RUIN_BACKTEST_SUMMARY, context.days[-1:])
+    failed = summary.filter(pl.col("verdict").is_in(["too_narrow", "too_wide"]), horizon_months=12)
+    return listed(
+        [
+            f"the forecasts of next year's earnings have been {row['verdict'].replace('_', ' ')}: of "
+            f"{row['firms']:,} outcomes, {row['share_below_1']:.1%} fell below the 1% quantile and "
+            f"{row['share_within_90']:.1%} within the 90% interval; "
+            "the refined ruin probabilities rest on them (see ruin.forecast_scale_factor)"
+            for row in failed.to_dicts()
+        ]
+    )
+
+
 LEVEL = Alert(PD_BACKTEST.name, "level", "The chosen model's PDs fit the defaults that followed.", _level)
 BEATEN = Alert(PD_BACKTEST.name, "beaten", "No rival has clearly ranked defaults better.", _beaten)
+COVERAGE = Alert(RUIN_BACKTEST.name, "coverage", "The forecasts of earnings have held.", _coverage)

@@ -16,7 +16,12 @@ from assets.backtest.pd_tables import (
     PD_BACKTEST_STABILITY,
     PD_BACKTEST_SUMMARY,
 )
-from assets.core.step import Input, StepContext, Tables, Upstream, step
+from assets.backtest.ruin_coverage import coverage
+from assets.backtest.ruin_outcomes import forecasts_and_outcomes
+from assets.backtest.ruin_tables import RUIN_BACKTEST, RUIN_BACKTEST_SUMMARY
+from assets.backtest.settings import BacktestSettings
+from assets.core.results import published
+from assets.core.step import Input, StepContext, Tables, Upstream, needs, step
 from assets.insurers import equities
 from assets.insurers.assets import FIT_SETTINGS, PANEL_INPUTS, pd_lacks
 from assets.insurers.events import exits
@@ -27,6 +32,8 @@ from assets.insurers.settings import PdSettings
 from assets.insurers.tables import COUNTRY_DTD
 from assets.names.feeds import NAMES
 from assets.ratings.feeds import RATINGS
+from assets.ruin.feeds import FIRM_QUARTERS
+from assets.ruin.known import report_known_on
 
 _FIRMS, _STATEMENTS, _EVENTS, _ = PANEL_INPUTS
 
@@ -95,3 +102,27 @@ def pd_backtest(context: StepContext) -> Tables:
         PD_BACKTEST_COMPARISONS: comparisons(cases, insurers_ratings(context.__getitem__), settings),
     }
     return {table: table.frame(list(each)).fill_nan(None) for table, each in rows.items()}
+
+
+@step(
+    family="backtest",
+    tables=(RUIN_BACKTEST, RUIN_BACKTEST_SUMMARY),
+    inputs=(Input(FIRM_QUARTERS, report_known_on, every_version=True),),
+    lacks=needs(FIRM_QUARTERS),
+    settings=(
+        "ruin",
+        *(f"backtest.{name}" for name in ("years", "significance")),
+        *(f"backtest.ruin_{name}" for name in ("most_below_1", "least_within_90", "most_within_90")),
+    ),
+)
+def ruin_backtest(context: StepContext) -> Tables:
+    """Each past March's forecasts of earnings, on which the risk of ruin rests, against the later reports."""
+    parts = list(forecasts_and_outcomes(context[FIRM_QUARTERS], context.as_of, context.settings))
+    if not parts:
+        context.note("no March's forecasts of earnings are a year old, so there is nothing to test yet")
+        return {}
+    cases, settings = pl.concat(parts), context.settings[BacktestSettings]
+    return {
+        table: published(coverage(cases, table.key[1:], settings), table)
+        for table in (RUIN_BACKTEST, RUIN_BACKTEST_SUMMARY)
+    }

@@ -1,5 +1,6 @@
 """The back-test as a validator reads it: verdicts first, then the evidence."""
 
+from assets.backtest.ruin_report import COVERAGE
 from assets.report.blocks import Chart, Listing, Menu, Panel, Section
 
 _NOTHING = "No window has ended yet."
@@ -116,8 +117,8 @@ _STABILITY = Listing(
 BACKTEST = Section(
     "backtest",
     "Back-tests",
-    "What a run on each past December would have published, from only what was known then, against what "
+    "What a run in each past year would have published, from only what was known then, against what "
     "happened next.",
-    (_VERDICTS, _RIVALS, _BY_YEAR, _GRADES, _STABILITY),
+    (_VERDICTS, _RIVALS, _BY_YEAR, _GRADES, _STABILITY, COVERAGE),
     "backtest",
 )
