@@ -16,7 +16,7 @@ class OverviewSettings(Section):
     doubled_pd: float = Field(0.001, gt=0, le=1)
     """A PD that has doubled in a month is watched from this level."""
     high_ruin_probability: float = Field(0.05, gt=0, le=1)
-    """A refined probability of ruin from this level is watched."""
+    """A refined probability of ruin within a year from this level is watched."""
     distressed_pd: float = Field(0.1, gt=0, le=1)
     """A bond priced for an annual default probability from this level is watched."""
     step_up_npv: float = Field(1, gt=0, le=100)

@@ -1,6 +1,7 @@
 -- The sound one-year default probabilities of each name that two or more families cover in the same month, a column for
 -- each model. Only like figures make a range: the real-world one leaves out ruin, and the market-implied one the yields
 -- at issue. dates_and_statuses has every model's, also of those that give no figure.
+-- ruin_vinso_real_world_pd is the paper's figure, and no forecast.
 WITH figures AS (
     SELECT
         *,

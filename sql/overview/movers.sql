@@ -23,7 +23,7 @@ figures (family, measure, feed, feed_id, bond_id, as_of, value) AS (
     FROM market_repayment_probabilities
     WHERE status = 'ok' AND as_of IN (SELECT as_of FROM wanted WHERE table_name = 'market_repayment_probabilities')
     UNION ALL
-    SELECT 'ruin', 'ruin_probability', 'firm_quarters', firm_id, NULL, as_of, ruin_probability
+    SELECT 'ruin', 'one_year_ruin_probability', 'firm_quarters', firm_id, NULL, as_of, one_year_ruin_probability
     FROM ruin_risk
     WHERE method = 'refined' AND status = 'ok' AND as_of IN (SELECT as_of FROM wanted WHERE table_name = 'ruin_risk')
 ),
