@@ -59,7 +59,7 @@ def test_one_month_of_one_family_is_drawn_and_called_short(mill):
         assert "Short history" in tab.page.locator("#movers figure").inner_text()
         assert "No run has covered this date" in tab.page.locator("#ratings").inner_text()
         assert "Needed: insurers" in tab.page.locator("#insurers").inner_text()
-        assert tab.page.locator("#ruin .plot .cartesianlayer").count() == 2
+        assert tab.page.locator("#ruin .plot .cartesianlayer").count() == 3
         assert "SIMULATED" not in tab.page.locator("body").inner_text()
         assert tab.errors == []
 
@@ -131,7 +131,7 @@ def test_capped_tables_and_menus_say_so(mill):
     firms = mill.sql("FROM ruin_firms").height
     html = section(written(mill), "ruin")
     assert f"the first 7 of {firms} rows" in html and f"the menu holds 3 of {firms}." in html
-    ranking, survival, _ = data(html)
+    ranking, survival, *_ = data(html)
     assert len(ranking["links"]) == 7
     assert {f"ruin/{curve['choice']}" for curve in survival["curves"]} == set(ranking["links"][:3])
 
