@@ -18,11 +18,32 @@ from warehouse.settings.describe import commented_file, groups
         ("[storage]\nretention_days = -1", "storage.retention_days = -1"),
         ("[calendar]\nstart = 2020-01-01\nend = 2019-01-01", "end is before start"),
         ("[calendar\n", "not valid TOML"),
+        ("[pd]\nmodel = robust", "text needs quotes"),
+        ("[calendar]\nstart = 2019", "must be a date, as year-month-day; did you mean start = 2019-01-01?"),
+        ("[pd]\ncovariates = 'liquidity'", 'square brackets; did you mean covariates = ["liquidity"]?'),
+        ("[pd]\nhorizons = 2.5", "pd.horizons = 2.5: must be a whole number"),
+        ("[step_up]\nrecovery = 40", "step_up.recovery = 40: must be below 1"),
+        ("[[reading.sources]]\nunits = { a = [1] }", "units.a = [1]: must be 'fraction', 'percent' or"),
     ],
 )
 def test_a_mistake_is_named(text, message):
     with pytest.raises(CreditmillError, match=re.escape(message)):
         parse_settings(text)
+
+
+@pytest.mark.parametrize("value", ["'x'", "-1.5", "[[]]", "{ x = [] }", "2020-01-01T01:00:00"])
+def test_no_setting_is_refused_in_pydantics_words(value):
+    messages = []
+    for group in groups(AllSettings):
+        for setting in group.settings:
+            try:
+                parse_settings(f"{group.header}\n{setting.key} = {value}")
+            except CreditmillError as error:
+                messages.append(str(error))
+    assert len(messages) > 100
+    assert [
+        m for m in messages if re.search("Input should|should have|Field required|function-|tuple", m)
+    ] == []
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
