@@ -81,3 +81,4 @@ def _all_settings() -> type[Settings]:
 
 
 AllSettings = _all_settings()
+AllSettings.feeds = registry.feeds()

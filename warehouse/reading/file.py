@@ -57,7 +57,8 @@ def file_columns(feed: Feed) -> tuple[Column, ...]:
 
 
 def reader_for(feed: Feed, settings: Settings, name: str) -> FileReader:
-    return FileReader(feed, name, settings.reading, settings.reading.source_for(feed.name, name))
+    others = tuple(other for other in settings.feeds if other is not feed)
+    return FileReader(feed, name, settings.reading, settings.reading.source_for(feed.name, name), others)
 
 
 def read_file(path: Path, feed: Feed, settings: Settings, name: str) -> ParsedFile:

@@ -33,6 +33,7 @@ class FileReader:
     name: str
     settings: ReadingSettings
     source: Source
+    other_feeds: tuple[Feed, ...] = ()
     facts: dict[str, str] = field(default_factory=dict)
     left_out: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)

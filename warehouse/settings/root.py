@@ -1,7 +1,7 @@
 """The sections of ``creditmill.toml`` that belong to no subject."""
 
 from datetime import date, datetime
-from typing import TypeVar
+from typing import Any, ClassVar, TypeVar
 from zoneinfo import ZoneInfo
 
 from warehouse.settings.operations import (
@@ -20,7 +20,12 @@ _Section = TypeVar("_Section", bound=Section)
 
 
 class Settings(Section):
-    """Every setting has a default, so an empty file is valid. A subclass adds the subjects' sections."""
+    """Every setting has a default, so an empty file is valid. A subclass adds the subjects' sections.
+
+    It also lists their ``feeds``, so that a file can be recognised in the wrong one's folder.
+    """
+
+    feeds: ClassVar[tuple[Any, ...]] = ()
 
     workspace: WorkspaceSettings = WorkspaceSettings()
     calendar: CalendarSettings = CalendarSettings()
