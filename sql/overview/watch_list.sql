@@ -56,10 +56,10 @@ signals (family, reason, feed, feed_id, bond_id, as_of, evidence_date, value, de
     SELECT 'ruin',
         CASE status WHEN 'ruined_now' THEN 'negative reserves' WHEN 'certain_ruin' THEN 'reserves expected to shrink'
             ELSE 'high risk of ruin' END,
-        'firm_quarters', firm_id, NULL, as_of, quarter_end, ruin_probability,
-        CASE WHEN status = 'ok' THEN printf('at its riskiest, %.1f years on', years_to_riskiest) END, status
+        'firm_quarters', firm_id, NULL, as_of, quarter_end, one_year_ruin_probability,
+        CASE WHEN status = 'ok' THEN 'within a year of its last report' END, status
     FROM ruin_ranking, limits
-    WHERE method = 'refined' AND ruin_probability >= high_ruin_probability
+    WHERE method = 'refined' AND one_year_ruin_probability >= high_ruin_probability
         AND as_of = (SELECT as_of FROM dates WHERE table_name = 'ruin_risk')
     UNION ALL
     SELECT 'repayment', 'distressed price', 'bonds', issuer_id, bond_id, as_of, price_date, annual_default_probability,

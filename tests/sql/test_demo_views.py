@@ -64,7 +64,7 @@ def test_side_by_side_holds_each_models_own_figure(demo):
 def test_the_watch_list_has_every_ruinous_firm_and_distressed_bond(demo):
     risky = demo.sql(
         "SELECT firm_id FROM ruin_risk "
-        "WHERE method = 'refined' AND as_of = '2003-09-30' AND ruin_probability >= 0.05 "
+        "WHERE method = 'refined' AND as_of = '2003-09-30' AND one_year_ruin_probability >= 0.05 "
         "UNION SELECT bond_id FROM market_repayment_probabilities "
         "WHERE as_of = '2003-09-30' AND annual_default_probability >= 0.1 ORDER BY 1"
     )

@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 
 from assets.core import demo_world as world
@@ -43,6 +44,11 @@ def test_the_ranking_follows_the_ratings_and_the_one_year_probability(demo, meth
     assert ranking["one_year_ruin_probability"].drop_nulls().is_sorted(descending=True)
     assert ranking["status"][-1] == "short_history"
     assert ("no forecast" in ranking["basis"][0]) == (method == "vinso")
+    watched = demo.sql("SELECT id, value FROM watch_list WHERE family = 'ruin'")
+    risky = ranking.filter(pl.col("one_year_ruin_probability") >= 0.05)
+    assert (set(watched.rows()) == set(risky["firm_id", "one_year_ruin_probability"].rows())) == (
+        method == "refined"
+    )
 
 
 def test_the_retailers_move_in_september_led_by_the_one_with_a_loss(demo):
