@@ -60,18 +60,19 @@ def with_terms(rows: pl.DataFrame, context: StepContext, directory: Directory) -
     ).with_columns(is_perpetual=is_issued & ~_IS_RUNOFF & pl.col("due").is_null())
     is_bond_like = ~_IS_RUNOFF & (_IS_BOND | pl.col("due").is_not_null())
     unconverted = pl.col("currency").filter(rate == 1).drop_nulls()
+    reporting = pl.when(unconverted.n_unique() == 1).then(unconverted.first()).over("portfolio")
     return rows.select(
         "portfolio",
         "exposure_id",
         "bond_id",
         "runoff",
         "due",
-        "currency",
+        pl.coalesce("currency", pl.when(rate == 1).then(reporting)),
         "is_perpetual",
         pl.col("amount", "collateral") * rate,
         exposure_date="date",
         fx_rate=rate,
-        reporting_currency=pl.when(unconverted.n_unique() == 1).then(unconverted.first()).over("portfolio"),
+        reporting_currency=reporting,
         company_key=pl.coalesce(directory.key_of("counterparty_id"), "issuer_key", "bond_id"),
         is_ambiguous=directory.is_ambiguous("counterparty_id"),
         is_unissued=_IS_BOND & ~is_issued,

@@ -11,6 +11,7 @@ from assets.portfolio.directory import Directory
 from assets.portfolio.feeds import SUPPLIED_PDS
 from assets.portfolio.settings import PortfolioSettings
 from assets.portfolio.sources import Sources
+from assets.portfolio.sums import total
 from assets.portfolio.valuation import Valuation
 from assets.ratings.scales import credit_quality_step
 from models.portfolio import short_form
@@ -74,7 +75,7 @@ def valued(
 
 def _unknown_basis(rows: pl.DataFrame, context: StepContext, directory: Directory) -> pl.Expr:
     """Searching for a like id is slow, so only the largest get one."""
-    unknown = rows.filter(_IS_UNKNOWN).group_by("company_key").agg(pl.col("amount").sum())
+    unknown = rows.filter(_IS_UNKNOWN).group_by("company_key").agg(total(pl.col("amount")))
     largest = unknown.sort("amount", "company_key", descending=[True, False]).head(_MOST_SUGGESTIONS)
     ids, basis = largest["company_key"].to_list(), "no feed knows this id"
     nearest = directory.nearest_ids(ids, context[SUPPLIED_PDS]["counterparty_id"].unique()) if ids else {}

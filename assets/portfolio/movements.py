@@ -7,6 +7,7 @@ import polars as pl
 from assets.core.results import status
 from assets.core.step import StepContext
 from assets.portfolio.statuses import IS_LIVE, total_status
+from assets.portfolio.sums import total
 from assets.portfolio.tables import CAUSES, DEFAULT_CURVES, EXPECTED_LOSSES
 from assets.portfolio.valuation import LOSSES, Valuation
 from warehouse.settings import Settings
@@ -52,7 +53,7 @@ def movements(context: StepContext) -> pl.DataFrame:
     portfolios = _statuses(opening, closing)
     return pl.concat(
         portfolios.join(
-            by_cause[cause].group_by("portfolio").agg(pl.col(LOSSES).sum()), on="portfolio", how="left"
+            by_cause[cause].group_by("portfolio").agg(total(pl.col(LOSSES))), on="portfolio", how="left"
         )
         .fill_null(0.0)
         .with_columns(cause=pl.lit(cause), position=position)

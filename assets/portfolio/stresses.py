@@ -9,6 +9,7 @@ from assets.insurers.settings import PdSettings
 from assets.portfolio.settings import PortfolioSettings
 from assets.portfolio.sources import Sources
 from assets.portfolio.statuses import LIVE_AMOUNT, total_status
+from assets.portfolio.sums import total
 from assets.portfolio.valuation import LOSSES, Valuation
 
 _SOURCE = pl.col("pd_source")
@@ -18,7 +19,7 @@ def stresses(
     rows: pl.DataFrame, sources: Sources, valuation: Valuation, context: StepContext
 ) -> pl.DataFrame:
     """``rows`` are those of expected_losses. A stress changes only those that it reaches."""
-    base = rows.group_by("portfolio").agg(pl.col(LOSSES).sum(), LIVE_AMOUNT.sum())
+    base = rows.group_by("portfolio").agg(total(pl.col(LOSSES)), total(LIVE_AMOUNT))
     base = base.join(total_status(rows, "portfolio"), on="portfolio")
     frames = []
     for kind, scenario, reached, stressed in _scenarios(rows, sources, valuation, context):
@@ -26,7 +27,10 @@ def stresses(
             stressed.select(LOSSES) - reached.select(LOSSES)
         )
         both = base.join(
-            changes.group_by("portfolio").sum(), on="portfolio", how="left", suffix="_moved"
+            changes.group_by("portfolio").agg(total(pl.col(*LOSSES, "amount"))),
+            on="portfolio",
+            how="left",
+            suffix="_moved",
         ).fill_null(0.0)
         moved = pl.col("amount_moved")
         frames.append(

@@ -7,25 +7,18 @@ import polars as pl
 
 from assets.portfolio.settings import PortfolioSettings
 from assets.portfolio.statuses import LIVE_AMOUNT, total_status
+from assets.portfolio.sums import total
 from models.portfolio import Book, loss_tail
 
 
 def tails(losses: pl.DataFrame, settings: PortfolioSettings) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     """For one portfolio, at each correlation and confidence: its row, and its groups' rows."""
-    names = (
-        losses.group_by("group", "company_key")
-        .agg(
-            LIVE_AMOUNT.sum(),
-            pl.col("one_year_pd").first(),
-            expected_loss=pl.col("one_year_expected_loss").sum(),
-        )
-        .sort("group", "company_key")
-    )
+    names = by_name(losses)
     book = book_of(names)
-    groups = names.group_by("group", maintain_order=True).agg(pl.col("amount", "expected_loss").sum())
+    groups = names.group_by("group", maintain_order=True).agg(total(pl.col("amount", "expected_loss")))
     groups = groups.join(total_status(losses, "portfolio", "group"), on="group", maintain_order="left")
     whole = total_status(losses, "portfolio").with_columns(
-        expected_loss=names["expected_loss"].sum(), defaulted_loss=book.loss[book.pd >= 1].sum()
+        expected_loss=names["expected_loss"].to_numpy().sum(), defaulted_loss=book.loss[book.pd >= 1].sum()
     )
     for correlation in settings.correlations:
         found = loss_tail(book, correlation, settings.confidences)
@@ -39,6 +32,15 @@ def tails(losses: pl.DataFrame, settings: PortfolioSettings) -> Iterator[tuple[p
                 whole.with_columns(**key, **figures),
                 groups.with_columns(**key, contribution=tail.contributions, share=share).fill_nan(None),
             )
+
+
+def by_name(losses: pl.DataFrame) -> pl.DataFrame:
+    names = losses.group_by("group", "company_key").agg(
+        total(LIVE_AMOUNT),
+        pl.col("one_year_pd").first(),
+        expected_loss=total(pl.col("one_year_expected_loss")),
+    )
+    return names.sort("group", "company_key")
 
 
 def book_of(names: pl.DataFrame) -> Book:

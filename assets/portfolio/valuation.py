@@ -16,7 +16,7 @@ from models.fixed_income.arrays import Floats, Integers
 from models.portfolio import FIXED_TERM, Terms, monthly_pds, present_values, unit_losses
 
 LOSSES = ("one_year_expected_loss", "lifetime_expected_loss")
-_CURVES_AT_ONCE = 2000
+_CURVES_AT_ONCE = 250  # few enough for their months to stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,31 +59,26 @@ class Valuation:
 
     def losses(self, rows: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
         """The two ``LOSSES`` and the ``one_year_pd`` of each row, on the ``curve`` that it names."""
-        names = rows["curve"].unique().sort().to_list()
+        names, terms = rows["curve"].unique().sort().to_list(), self._terms(rows)
         numbered = points.with_columns(number=_places(points["curve"], names)).sort(
             "number", "horizon_months"
         )
+        number, horizon, pd = (
+            numbered[name].to_numpy() for name in ("number", "horizon_months", "cumulative_pd")
+        )
         curve, figures = _places(rows["curve"], names), np.zeros((3, rows.height))
         for first in range(0, len(names), _CURVES_AT_ONCE):
-            own = numbered.filter(pl.col("number").is_between(first, first + _CURVES_AT_ONCE, "left"))
-            number, horizon, pd = (
-                own[name].to_numpy() for name in ("number", "horizon_months", "cumulative_pd")
-            )
-            pds = monthly_pds(number - first, horizon, pd, self.discounts.shape[1] - 1)
+            own = slice(*np.searchsorted(number, [first, first + _CURVES_AT_ONCE]))
+            pds = monthly_pds(number[own] - first, horizon[own], pd[own], self.discounts.shape[1] - 1)
             at = np.flatnonzero((curve >= first) & (curve < first + _CURVES_AT_ONCE))
-            figures[:, at] = (
-                *unit_losses(self._terms(rows[at]), pds, curve[at] - first),
-                pds[curve[at] - first, 12],
-            )
-        at_risk = (rows["lgd"] * (rows["amount"] - rows["collateral"]).clip(lower_bound=0)).to_numpy()
-        figures[:2] *= at_risk
+            figures[:2, at] = unit_losses(terms.take(at), pds, curve[at] - first)
+            figures[2, at] = pds[curve[at] - first, 12]
+        figures[:2] *= (rows["lgd"] * (rows["amount"] - rows["collateral"]).clip(lower_bound=0)).to_numpy()
         return pl.DataFrame(dict(zip((*LOSSES, "one_year_pd"), figures, strict=True)))
 
     def _terms(self, rows: pl.DataFrame) -> Terms:
-        pattern, discounting = (
-            _places(rows["runoff"], self.runoffs),
-            _places(rows["currency"], self.currencies) + 1,
-        )
+        pattern = _places(rows["runoff"], self.runoffs)
+        discounting = 1 + _places(rows["currency"], self.currencies)
         return Terms(rows["term_months"].to_numpy(), pattern, discounting, self.shares, self.discounts)
 
 

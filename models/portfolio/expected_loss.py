@@ -1,6 +1,7 @@
 """Expected loss and present value, for one unit of amount and a total loss on default."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -27,6 +28,11 @@ class Terms:
     @property
     def year_ends(self) -> Integers:
         return 12 * np.arange(1, self.shares.shape[1] + 1)
+
+    def take(self, rows: Integers) -> Self:
+        return replace(
+            self, months=self.months[rows], pattern=self.pattern[rows], discounting=self.discounting[rows]
+        )
 
     def flows(self, rows: Integers) -> Floats:
         """Today's value of each year's flow, by run-off exposure and year."""

@@ -9,7 +9,6 @@ from models.fixed_income.arrays import Floats
 from models.one_factor import normal_weights
 from models.portfolio.book import Outcomes
 
-NEGLIGIBLE = 1e-9  # as a share of the tail's probability
 _REACH = 8
 _GRID_NOISE = 1.5  # the most by which splitting losses between cells raises their mean square
 

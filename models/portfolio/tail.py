@@ -19,11 +19,13 @@ from models.fixed_income.arrays import Floats, Integers
 from models.portfolio.book import Book, Outcomes
 from models.portfolio.convolution import Convolution
 from models.portfolio.grid import Grid
-from models.portfolio.quadrature import NEGLIGIBLE, Nodes
+from models.portfolio.quadrature import Nodes
 
 _TIE = 1e-7  # a cumulative chance this near the confidence, as a share of the tail, has reached it
 _PLACES_AT_ONCE = 2**17
 _FEW_GROUPS = 100  # up to here a cell holds few totals, and the value at risk is their mean
+# The share of the tail's chance that a node may misplace. With many groups the grid's own error is greater.
+_NEGLIGIBLE, _NEGLIGIBLE_FOR_MANY = 1e-9, 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,11 @@ def loss_tail(book: Book, correlation: float, confidences: Sequence[float]) -> l
     for confidence in confidences:
         quantile, by_outcome, step = _Search(outcomes, correlation, nodes, confidence).tail()
         contributions = certain + np.bincount(outcomes.group, by_outcome, len(certain))
-        shortfall = contributions.sum()
-        tails.append(Tail(min(certain.sum() + quantile, shortfall), shortfall, contributions, step))
+        value_at_risk, shortfall = float(certain.sum() + quantile), float(contributions.sum())
+        # Where the whole tail is one total, rounding must not put its mean below it.
+        if value_at_risk > shortfall > 0:
+            contributions, shortfall = contributions * (value_at_risk / shortfall), value_at_risk
+        tails.append(Tail(value_at_risk, shortfall, contributions, step))
     return tails
 
 
@@ -56,6 +61,7 @@ class _Search:
     def __init__(self, outcomes: Outcomes, correlation: float, nodes: Nodes, confidence: float) -> None:
         self._outcomes, self._correlation, self._nodes = outcomes, correlation, nodes
         self._tail = 1 - confidence
+        self._negligible = _NEGLIGIBLE if outcomes.groups <= _FEW_GROUPS else _NEGLIGIBLE_FOR_MANY
         low, self._high = nodes.bracket(confidence, outcomes.own_loss.sum())
         self._above = self._is_negligible(nodes.at_most(self._high))
         self._open = ~self._above & ~self._is_negligible(nodes.at_least(low))
@@ -107,7 +113,7 @@ class _Search:
                 return grid, convolution, cumulative, cell
 
     def _is_negligible(self, chance: Floats) -> np.ndarray:
-        return self._nodes.weight * chance < NEGLIGIBLE * self._tail
+        return self._nodes.weight * chance < self._negligible * self._tail
 
     def _batches(self, chosen: np.ndarray, places: int) -> Iterator[tuple[Integers, Floats]]:
         """A few of the chosen nodes at a time, to bound the memory, with the outcomes' chances at them."""
