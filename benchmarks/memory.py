@@ -77,6 +77,8 @@ def _loaded(root: Path, feed: str) -> list[int]:
 def shapes(rows: int) -> dict[str, tuple[str, str, Callable[[Path], object]]]:
     """Each shape's feed, extension and writer. The slow and the wide have fewer rows."""
     some, few = prices(rows // 4), prices(rows // 20)
+    place = pl.int_range(pl.len())
+    distinct = some.with_columns(bond_id=pl.format("XS{}", place + 10**9), clean_price=90 + place / 2**20)
     ones = [pl.lit(1).alias(f"x{n}") for n in range(60)]
     ratings = some.select(issuer_id="bond_id", agency=pl.lit("sp"), date="date", rating=pl.lit("BB+ *-"))
     series = pl.select(date=pl.int_range(rows // 100).cast(pl.Date)).with_columns(ones)
@@ -104,6 +106,10 @@ def shapes(rows: int) -> dict[str, tuple[str, str, Callable[[Path], object]]]:
             "csv",
             lambda path: _again(prices(rows), path),
         ),
+        "CSV, every id and price distinct, with decimal commas": csv(
+            lambda: _text(distinct, separator=";", decimal_comma=True)
+        ),
+        "CSV, every id and price distinct": csv(lambda: _text(distinct)),
         "CSV, every key twice": csv(lambda: _text(pl.concat([prices(rows // 2)] * 2))),
         "CSV in UTF-16": csv(lambda: prices(rows).write_csv().encode("utf-16")),
         "CSV, long cells": csv(lambda: _text(some.with_columns(note=pl.lit("😀" + "x" * 300)))),

@@ -14,6 +14,9 @@ from warehouse.reading.reader import FileReader, Unreadable
 
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _SAMPLE_BYTES = 1 << 20
+_BYTES_A_ROW_WITH_COMMAS = (
+    50  # numbers such as 1,5 are read one by one, which takes as much as this more text
+)
 
 # The limit on a cell is a setting, checked with a better message than this module's.
 csv.field_size_limit(2**31 - 1)
@@ -33,7 +36,10 @@ def delimited_grid(data: bytes, reader: FileReader, name: str, facts: dict[str, 
     separator = reader.source.separator or (declared[1] if declared else _separator(sample))
     width = max(_widths(sample, separator), default=1)
     reader.limit("max_columns", width, f"has {width:,} columns")
-    memory.require_for_table(reader, len(data), data.count(b"\n"), width)
+    rows, may_have_commas = data.count(b"\n"), separator != "," or b'"' in data
+    memory.require_for_table(
+        reader, len(data) + rows * _BYTES_A_ROW_WITH_COMMAS * may_have_commas, rows, width
+    )
     cells, widths = _regular(data, separator, width) or _irregular(data, separator, reader)
     facts = {"format": "delimited text", **facts, "separator": _SEPARATORS.get(separator, repr(separator))}
     return Grid(numbered(cells), name, facts, separator, widths, not data.endswith(b"\n"))

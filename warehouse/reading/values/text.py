@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+_AT_ONCE = 50_000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 _SPACES = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " ")
 _ASCII: dict[int, int | str] = {
@@ -65,24 +66,29 @@ def by_value(
     cells: pl.Series, read: Callable[[str], Any], dtype: Any, distinct: pl.Series | None = None
 ) -> tuple[pl.Series, pl.Series | None]:
     """Read each distinct cell once. Gives the values, and the reasons if any could not be read."""
-    values, reasons = {}, {}
-    for text in (cells.unique().drop_nulls() if distinct is None else distinct).to_list():
-        try:
-            values[text] = read(text)
-        except ValueError as error:
-            reasons[text] = str(error)
-    if dtype == pl.String and not reasons and all(text == value for text, value in values.items()):
+    texts = cells.unique().drop_nulls() if distinct is None else distinct
+    if texts.is_empty():
+        return pl.repeat(None, len(cells), dtype=dtype, eager=True).alias(cells.name), None
+    # Python's objects take many times the memory of a series, so only so many exist at once.
+    chunks = [_read_each(texts[n : n + _AT_ONCE], read, dtype) for n in range(0, len(texts), _AT_ONCE)]
+    values, reasons = (pl.concat(parts).alias(cells.name) for parts in zip(*chunks, strict=True))
+    if dtype == pl.String and values.equals(texts, check_names=False):
         return cells, None
-    return _looked_up(cells, values, dtype), _looked_up(cells, reasons, pl.String) if reasons else None
+    places = cells.cast(pl.Enum(texts), strict=False).to_physical()
+    return values.gather(places), reasons.gather(places) if reasons.count() else None
+
+
+def _read_each(texts: pl.Series, read: Callable[[str], Any], dtype: Any) -> tuple[pl.Series, pl.Series]:
+    values: list[Any] = [None] * len(texts)
+    reasons: list[str | None] = [None] * len(texts)
+    for place, text in enumerate(texts.to_list()):
+        try:
+            values[place] = read(text)
+        except ValueError as error:
+            reasons[place] = str(error)
+    return pl.Series(values, dtype=dtype), pl.Series(reasons, dtype=pl.String)
 
 
 def mapped(cells: pl.Series, read: Callable[[str], Any], dtype: Any = pl.String) -> pl.Series:
     """The values alone, with null for a cell that cannot be read."""
     return by_value(cells, read, dtype)[0]
-
-
-def _looked_up(cells: pl.Series, values: dict[str, Any], dtype: Any) -> pl.Series:
-    if not values:
-        return pl.repeat(None, len(cells), dtype=dtype, eager=True).alias(cells.name)
-    places = cells.cast(pl.Enum(list(values)), strict=False).to_physical()
-    return pl.Series(cells.name, list(values.values()), dtype=dtype).gather(places)
