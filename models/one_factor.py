@@ -1,4 +1,4 @@
-"""The one-factor Gaussian model of default (Vasicek, "The distribution of loan portfolio value")."""
+"""Vasicek's one-factor Gaussian model of default."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

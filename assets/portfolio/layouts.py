@@ -12,8 +12,8 @@ _MADE_ID = "the bond or the counterparty, numbered where it comes again"
 
 
 def _expect_made_ids(cells: Cells, reader: FileReader) -> None:
-    if "exposure_id" not in cells.frame and any(name in cells.frame for name in _OWNERS):
-        cells.assume("made", exposure_id="-")
+    if "exposure_id" not in cells.frame:
+        cells.assume("made", exposure_id="row")
         cells.headings["exposure_id"] = _MADE_ID
 
 

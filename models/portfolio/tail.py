@@ -5,9 +5,8 @@ averages over the factor. For each confidence:
 
 1. Bounds on the quantile set the grid, and settle the nodes whose loss is surely below or above it.
 2. The other nodes' laws give the cell of the quantile, and the share of that cell that lies in the tail.
-3. A group's contribution is the mean of its own loss over the tail (Tasche, "Capital allocation to business
-   units and sub-portfolios: the Euler principle"). The grid decides only which outcomes are in the tail, and
-   the losses are the true ones. Expected shortfall is the sum of the contributions.
+3. A group's contribution is the mean of its own loss over the tail. The grid decides only which outcomes are
+   in the tail, and the losses are the true ones. Expected shortfall is the sum of the contributions.
 """
 
 from collections.abc import Iterator, Sequence

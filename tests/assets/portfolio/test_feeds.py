@@ -23,6 +23,7 @@ def in_currencies(*cells):
     [
         ("exposures", HEAD + "2024-12-31,1,X,-5,,\n", "row 2, column amount.*is negative"),
         ("exposures", HEAD + "2024-12-31,1,,5,,\n", "row 2, column counterparty_id.*no bond_id"),
+        ("exposures", "date,amount\n2024-12-31,5\n", "row 2, column counterparty_id.*no bond_id"),
         ("exposures", in_currencies("EUR,", "USD,"), "several currencies.*give fx_rate"),
         ("exposures", in_currencies("EUR,1", "USD,"), "row 3, column currency"),
         ("exposures", in_currencies("USD,0.9", "USD,"), "row 3, column currency"),
@@ -44,6 +45,15 @@ def test_a_bad_file_is_refused_with_its_row_and_remedy(tmp_path, feed, text, mes
 
 def test_rates_are_needed_only_for_other_currencies(tmp_path):
     assert read(tmp_path, "exposures", in_currencies("EUR,", "USD,0.9", ",", "EUR,1")).height == 4
+
+
+def test_a_slip_in_a_portfolios_name_gets_a_warning(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "portfolio,date,bond_id,amount\nfund,2024-12-31,A,5\nFund,2024-12-31,B,5\n"
+    )
+    assert "both 'Fund' and 'fund' in portfolio" in "".join(
+        checked(tmp_path / "a.csv", "exposures")[0].account()
+    )
 
 
 def test_references_and_the_currencies_of_bonds_are_checked(mill):
