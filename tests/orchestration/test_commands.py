@@ -30,7 +30,7 @@ def test_a_new_workspace_runs_and_says_what_each_family_needs(tmp_path):
     ("arguments", "status", "message"),
     [
         (["run", "--as-of", "31/12/2020"], 2, "YYYY-MM-DD"),
-        (["run", "--only", "pds"], 2, "choose from pd, step-up"),
+        (["run", "--only", "pds"], 2, "choose from portfolio, pd, step-up"),
         (["run", "--as-of", "2999-01-01"], 2, "after today"),
         (["backfill", "--from", "1900-01-01", "--to", "2000-01-01"], 2, "before calendar.start"),
         (["sql", "FROM nowhere"], 1, "nowhere does not exist"),
