@@ -6,6 +6,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from datetime import date
 
 import duckdb
 import pytest
@@ -56,7 +57,9 @@ def test_four_backfills_at_once_with_readers(demo, unrun_demo):
     assert [run.result().returncode for run in runs] == [0] * 4, [run.result().stderr for run in runs]
     assert {wrong for wrong, _ in seen} == {0}
     assert len({partitions for _, partitions in seen}) > 1
-    assert mill.contents("step-up", "ratings") == demo.contents("step-up", "ratings")
+    expected = demo.contents("step-up", "ratings")
+    del expected["rating_migration", date(2003, 6, 30)]  # made for the portfolios' opening balance
+    assert mill.contents("step-up", "ratings") == expected
 
 
 @pytest.fixture
