@@ -1,98 +1,23 @@
 """The figures of NUS-CRI (2022) on the user's insurers."""
 
+from assets.insurers.name_report import NAME_PARTS
+from assets.insurers.wording import CAUTIONS, FAILED_LEVEL, LABELS
 from assets.report.blocks import Chart, Listing, Menu, Panel, Section
 
 _LATEST = Listing(
     "Latest default probabilities",
     "pd_term_structure",
-    """
-    SELECT coalesce(name, firm_id) AS "Name", 100 * one_month_pd AS "1 month (%)",
+    f"""
+    SELECT coalesce(p.name, firm_id) AS "Name", company_key, 100 * one_month_pd AS "1 month (%)",
         100 * one_year_pd AS "1 year (%)", 100 * five_year_pd AS "5 years (%)",
-        100 * ten_year_pd AS "10 years (%)", implied_rating AS "Implied rating", country AS "Country",
-        firm_id AS "Id", status AS "Status", sample_defaults AS "Defaults in the fit",
-        'pd/' || firm_id AS link
-    FROM latest_pd ORDER BY one_year_pd DESC NULLS LAST, firm_id
+        100 * ten_year_pd AS "10 years (%)", concat_ws(', ', nullif(status, 'ok'),
+            {FAILED_LEVEL}) AS caution,
+        implied_rating AS "Implied rating",
+        country AS "Country", firm_id AS "Id", sample_defaults AS "Defaults in the fit"
+    FROM latest_pd AS p JOIN companies AS c ON c.feed = 'insurers' AND c.feed_id = firm_id
+    ORDER BY one_year_pd DESC NULLS LAST, firm_id
     """,
-    note="The implied rating is the model's, not an agency's. The status covers every horizon shown.",
-)
-
-# The riskiest and the largest movers by turns, with one recent defaulter to every four of each.
-_FIRMS = Menu(
-    "pd",
-    "Insurer",
-    "pd_term_structure",
-    """
-    SELECT id, concat_ws(' · ', name, id, max(remark))
-    FROM (
-        SELECT firm_id AS id, row_number() OVER (ORDER BY one_year_pd DESC NULLS LAST, firm_id) AS place,
-            NULL AS remark
-        FROM pd_implied_ratings WHERE as_of = $as_of
-        UNION ALL SELECT feed_id, mover_rank + 0.5, NULL FROM movers WHERE family = 'pd'
-        UNION ALL SELECT firm_id, 4 * row_number() OVER (ORDER BY exit_date DESC, firm_id),
-            'defaulted ' || exit_date
-        FROM insurer_exits WHERE as_of = $as_of AND outcome = 'default'
-    ) LEFT JOIN (SELECT feed_id AS id, name FROM companies WHERE feed = 'insurers') USING (id)
-    GROUP BY id, name ORDER BY min(place), id
-    """,
-)
-_NOT_LIVE = "This firm has no PD on this date."
-
-_FIRM = Panel(
-    "Term structure, history and drivers",
-    (
-        Chart(
-            "Term structure of default",
-            "Cumulative PD (%)",
-            "pd_term_structure",
-            """
-            SELECT firm_id AS choice, horizon_months AS "Horizon (months)", 100 * cumulative_pd AS "PD"
-            FROM pd_term_structure WHERE as_of = $as_of AND firm_id IN ($chosen) ORDER BY ALL
-            """,
-            scale="from_zero",
-            empty=_NOT_LIVE,
-        ),
-        Chart(
-            "PD history",
-            "PD (%)",
-            "pd_term_structure",
-            """
-            WITH rescored AS (FROM pd_history WHERE as_of = $as_of AND firm_id IN ($chosen))
-            SELECT firm_id AS choice, horizon_months || '-month, rescored with the latest fit' AS series,
-                month AS "Month", 100 * cumulative_pd AS "PD"
-            FROM rescored
-            UNION ALL
-            SELECT firm_id, 'One-year, as published', as_of, 100 * one_year_pd
-            FROM pd_implied_ratings WHERE as_of BETWEEN $since AND $as_of AND firm_id IN ($chosen)
-            ORDER BY ALL
-            """,
-            scale="from_zero",
-        ),
-        *(
-            Chart(
-                title,
-                "Contribution (bp)",
-                "pd_term_structure",
-                f"""
-                SELECT firm_id AS choice, if({column} > 0, 'Up', 'Down') AS series, covariate AS "Covariate",
-                    10000 * {column} AS "Contribution"
-                FROM pd_contributions
-                WHERE as_of = $as_of AND firm_id IN ($chosen) AND covariate <> 'intercept'
-                ORDER BY firm_id, abs({column}) DESC, covariate
-                """,
-                marks=("rows",),
-                empty=empty,
-            )
-            for title, column, empty in (
-                ("Drivers of the PD, against an average firm", "contribution", _NOT_LIVE),
-                (
-                    "Drivers of the month's change",
-                    "change_contribution",
-                    "This firm has no PD in one of the months.",
-                ),
-            )
-        ),
-    ),
-    _FIRMS,
+    note="The implied rating is the model's, not an agency's. A caution covers every horizon shown.",
 )
 
 _PORTFOLIO = Panel(
@@ -137,6 +62,7 @@ _COEFFICIENTS = Panel(
                 coefficient AS "Coefficient", lower_90 AS lower, upper_90 AS upper
             FROM pd_coefficients WHERE as_of = $as_of ORDER BY risk, covariate <> 'intercept', covariate, 3
             """,
+            codes=("facet",),
             scale="from_zero",
         ),
     ),
@@ -154,7 +80,8 @@ _ACCURACY = Panel(
             f"{measure} (%)",
             "pd_validation",
             f"""
-            SELECT {_SAMPLE} AS series, horizon_months AS "Horizon (months)", 100 * {column} AS "{measure}"
+            SELECT {_SAMPLE} AS series, horizon_months AS "Horizon (months)",
+                100 * if({column} < -1, -1, {column}) AS "{measure}"
             FROM pd_validation WHERE as_of = $as_of ORDER BY ALL
             """,
             scale="from_zero",
@@ -163,7 +90,11 @@ _ACCURACY = Panel(
         )
         for measure, column, note in (
             ("Accuracy ratio", "accuracy_ratio", "100% ranks every defaulter first; 0% is chance."),
-            ("Dynamic R²", "dynamic_r2", "Above 0%, the model tracks the default rate better than its past."),
+            (
+                "Dynamic R²",
+                "dynamic_r2",
+                "Above 0%, the model tracks the default rate better than its past. The floor is -100%.",
+            ),
         )
     ),
 )
@@ -213,6 +144,9 @@ INSURERS = Section(
     "insurers",
     "Insurers",
     "Real-world default probabilities from the forward-intensity model of NUS-CRI (2022).",
-    (_LATEST, _FIRM, _PORTFOLIO, _COEFFICIENTS, _ACCURACY, _RATES),
+    (_LATEST, _PORTFOLIO, _COEFFICIENTS, _ACCURACY, _RATES),
     "pd",
+    name_parts=NAME_PARTS,
+    labels=LABELS,
+    cautions=CAUTIONS,
 )

@@ -32,6 +32,7 @@ _CURVES = Panel(
         SELECT DISTINCT {_BASIS}, if(basis = 'par', 'Par', 'Issuers rated by ' || agency)
         FROM mortality_rates WHERE as_of = $as_of ORDER BY basis DESC, agency
         """,
+        is_coded=True,
     ),
 )
 
@@ -71,11 +72,15 @@ _TABLE = Listing(
     "Cumulative mortality in the first ten years",
     "mortality_rates",
     f"""
-    SELECT original_rating AS "Rating", {_BASIS} AS "Counting", max(issuers) AS "Issuers",
+    SELECT original_rating AS "Rating", concat_ws('__', basis, agency) AS "Counting",
+        max(issuers) AS "Issuers",
+        CASE WHEN max(issuers) < (SELECT min_issuers FROM overview_settings) THEN 'few_issuers'
+            WHEN max(cumulative_rate) = 0 THEN 'none_observed' END AS caution,
         {_YEARS}
     FROM mortality_rates {_BY_GRADE} WHERE as_of = $as_of
     GROUP BY original_rating, notch, basis, agency ORDER BY basis DESC, agency, notch
     """,
+    codes=("Counting",),
 )
 
 MORTALITY = Section(
@@ -84,4 +89,5 @@ MORTALITY = Section(
     "The share of bonds, or of issuers, that has defaulted at each age, by rating at issue, after Altman.",
     (_CURVES, _RETURNS, _TABLE),
     "mortality",
+    cautions={"few_issuers": "too few issuers are behind these rates for them to mean much"},
 )

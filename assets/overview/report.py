@@ -1,6 +1,9 @@
 """What cuts across the families: movers, the watch list, and the models compared."""
 
-from assets.report.blocks import Chart, Listing, Menu, Panel, Section, Tile
+from assets.overview.watch_report import WATCH_LIST
+from assets.report.blocks import Chart, Directory, Listing, NamePart, Panel, Section
+
+__all__ = ["DIRECTORY", "MOVERS", "SIDE_BY_SIDE", "WATCH_LIST"]
 
 
 def _largest(title: str, family: str, table: str, axis: str, factor: int) -> Chart:
@@ -14,7 +17,7 @@ def _largest(title: str, family: str, table: str, axis: str, factor: int) -> Cha
 
 MOVERS = Section(
     "movers",
-    "Largest movers",
+    "Movers",
     "Each latest figure against the one of a month before. Up is more risk.",
     (
         Panel(
@@ -35,115 +38,107 @@ MOVERS = Section(
                     "Change (bp)",
                     10_000,
                 ),
-                _largest("Firms: probability of ruin", "ruin", "ruin_risk", "Change (bp)", 10_000),
+                _largest("Firms: ruin within a year", "ruin", "ruin_risk", "Change (bp)", 10_000),
             ),
         ),
         Listing(
-            "Each family's hundred largest moves",
+            "The hundred largest moves of each measure",
             None,
             """
-            SELECT coalesce(name, id) AS "Name", factor * change AS "Change",
-                CASE family WHEN 'pd' THEN 'One-year PD (%)' WHEN 'ruin' THEN 'Ruin probability (%)'
+            SELECT coalesce(name, id) AS "Name", company_key, factor * change AS "Change",
+                if(is_recalibrated, 'recalibrated', NULL) AS caution,
+                CASE family WHEN 'pd' THEN 'One-year PD (%)' WHEN 'ruin' THEN 'Ruin within a year (%)'
                     WHEN 'repayment' THEN 'Implied PD (%)' WHEN 'ratings' THEN 'Notch (1 is AAA)'
                     ELSE 'Step-up (per 100)' END AS "Measure",
                 factor * previous_value AS "Before", factor * value AS "Now",
-                previous_as_of AS "From", as_of AS "To", id AS "Id", coalesce(bond_id,
-                agency) AS "Bond or agency",
-                family || '/' || coalesce(bond_id, feed_id) AS link
+                previous_as_of AS "From", as_of AS "To",
+                bond_id AS "Bond", agency AS "Agency"
             FROM (SELECT *, if(family IN ('step-up', 'ratings'), 1, 100) AS factor FROM movers)
             WHERE mover_rank <= 100 ORDER BY mover_rank, family
             """,
             empty="Nothing has moved, or there is no result of the month before to compare with.",
+            codes=("Agency",),
         ),
     ),
+    labels={"recalibrated": "model fitted anew"},
+    cautions={"recalibrated": "the model changed in between, so the firm itself need not have"},
 )
 
-WATCH_LIST = Section(
-    "watch-list",
-    "Watch list",
-    "New defaults come first. Then names with a high or doubled PD, a high risk of ruin, a distressed price "
-    "or exchange, a mispriced step-up provision, a low or falling rating, a negative watch, or a rating "
-    "withdrawn in trouble. The limits are the [overview] settings.",
-    (
-        Listing(
-            "Names to look at",
-            None,
-            """
-            SELECT coalesce(name, id) AS "Name",
-                string_agg(reason || coalesce(' (' || nullif(concat_ws(', ', coalesce(detail, bond_id),
-                    CASE family
-                        WHEN 'step-up' THEN printf('NPV %.2f', value)
-                        WHEN 'ratings' THEN printf('%.0f %s', value, if(value = 1, 'notch', 'notches'))
-                        ELSE printf('%.2f%%', 100 * value) END,
-                    if(reason = 'defaulted', evidence_date::VARCHAR, NULL),
-                    if(status IN ('ok', 'in_default'), NULL, replace(status, '_', ' '))), '') || ')', ''),
-                    '; ' ORDER BY reason <> 'defaulted', reason, bond_id) AS "Why",
-                reasons AS "Reasons", any_value(held_in) AS "Exposure", max(as_of) AS "As of", id AS "Id",
-                min(family || '/' || coalesce(bond_id, feed_id)) AS link
-            FROM watch_list GROUP BY company_key, id, name, reasons
-            ORDER BY max(evidence_date) FILTER (reason = 'defaulted') DESC NULLS LAST,
-                bool_or(reason = 'in default'), reasons DESC,
-                max(value) FILTER (family IN ('pd', 'ruin', 'repayment')) DESC NULLS LAST, company_key
-            """,
-            empty="No name meets any of these tests.",
-            most=2000,
-        ),
-    ),
-    tile=Tile("name%s to watch", "SELECT count(DISTINCT company_key) FROM watch_list"),
-    cached_views=("companies", "known_names", "known_defaults", "movers", "watch_list"),
+DIRECTORY = Directory(
+    """
+    WITH known AS (
+        SELECT company_key, id, name, "group", feed_id, NULL AS exposure, 4 AS place FROM companies
+        UNION ALL SELECT company_key, counterparty_id, name, NULL, NULL, exposure, 1 FROM exposure_by_company
+        UNION ALL SELECT company_key, id, name, NULL, NULL, NULL, 1 FROM watch_list
+        UNION ALL SELECT company_key, id, name, NULL, NULL, NULL, 2 FROM movers WHERE mover_rank <= 100
+        UNION ALL SELECT company_key, id, name, NULL, NULL, NULL, 3 FROM default_probabilities
+    )
+    SELECT company_key, coalesce(min(name), min(id)) AS name,
+        concat_ws(' · ', 'Id ' || min(id),
+            'also ' || string_agg(DISTINCT feed_id, ', ' ORDER BY feed_id) FILTER (feed_id <> id),
+            'group ' || min("group")) AS about,
+        min(place) = 1 AS is_needed
+    FROM known GROUP BY company_key ORDER BY min(place), max(exposure) DESC NULLS LAST, name, company_key
+    """
+)
+
+_BY_MODEL = Listing(
+    "One-year default probability by model",
+    None,
+    """
+    SELECT company_key AS choice, model AS "Model", 100 * one_year_pd AS "PD (%)", status AS caution,
+        probability_kind AS "Kind", measure AS "What it measures", evidence_date AS "Evidence of"
+    FROM default_probabilities ORDER BY company_key, probability_kind DESC, model
+    """,
+    codes=("Model",),
 )
 
 SIDE_BY_SIDE = Section(
     "side-by-side",
-    "Models side by side",
+    "Side by side",
     "One-year default probabilities of the names that several families cover. Real-world figures are "
-    "forecasts. "
-    "Market-implied ones also hold the price of risk, and are usually higher. Ruin need not be default. "
-    "A figure that is stale or rests on too little is left out; default_probabilities says why.",
+    "forecasts. Market-implied ones also hold the price of risk, and are usually higher. Ruin need not "
+    "be default. A figure that is stale or rests on too little is left out; the name's page says why.",
     (
-        Panel(
-            "",
-            (
-                Chart(
-                    "One-year default probability by model",
-                    "Probability (%)",
-                    None,
-                    """
-                    SELECT company_key AS choice, probability_kind AS series,
-                        replace(model, '_', ' ') AS "Model",
-                        100 * one_year_pd AS "Probability"
-                    FROM default_probabilities WHERE company_key IN ($chosen) AND one_year_pd IS NOT NULL
-                    ORDER BY company_key, series DESC, model
-                    """,
-                    marks=("rows",),
-                ),
-            ),
-            Menu(
-                "name",
-                "Name",
-                None,
-                "SELECT company_key, concat_ws(' · ', name, id) FROM default_probabilities_side_by_side",
-            ),
-        ),
         Listing(
             "One-year default probabilities",
             None,
             """
-            SELECT coalesce(name, id) AS "Name",
+            SELECT coalesce(name, id) AS "Name", company_key,
                 100 * insurer_real_world_pd AS "Insurer PD, real-world (%)",
-                100 * ruin_refined_real_world_pd AS "Ruin refined, real-world (%)",
-                100 * ruin_vinso_real_world_pd AS "Ruin Vinso, real-world (%)",
+                100 * ruin_refined_real_world_pd AS "Ruin, real-world (%)",
+                100 * ruin_vinso_real_world_pd AS "Vinso's ruin, no forecast (%)",
                 100 * rating_real_world_pd AS "Rating, real-world (%)",
                 100 * mortality_real_world_pd AS "Mortality, real-world (%)",
                 100 * step_up_market_implied_pd AS "Step-up, market-implied (%)",
                 100 * repayment_market_implied_pd AS "Repayment, market-implied (%)",
                 100 * repayment_at_issue_market_implied_pd AS "At issue, market-implied (%)",
-                as_of AS "As of", id AS "Id", 'name/' || company_key AS link
+                as_of AS "As of", id AS "Id"
             FROM default_probabilities_side_by_side ORDER BY families DESC, id
             """,
-            empty="No name has a sound figure from two families. Link a company's ids in the names feed.",
             most=2000,
         ),
     ),
+    name_parts=(NamePart(30, _BY_MODEL),),
     cached_views=("default_probabilities",),
+    labels={
+        "no_spread": "no spread",
+        "insurer_pd": "Insurer PD model",
+        "ruin_refined": "Risk of ruin",
+        "ruin_vinso": "Vinso's formula for ruin, no forecast",
+        "rating_migration": "Rating migration",
+        "mortality": "Bond mortality",
+        "step_up": "Step-up calibration",
+        "repayment": "Bond prices",
+        "repayment_at_issue": "Yields at issue",
+    },
+    cautions={
+        "stale": "the result, or the history or yield behind it, is too old to show",
+        "too_little_data": "the rate rests on too few defaults or issuers to show",
+        "none_observed": "no such default has been seen, which does not make the PD zero",
+        "no_spread": "the price shows no spread to take a PD from",
+        "rounds_to_zero": "the figure is too small to mean anything",
+        "not_estimated": "no transition matrix has been estimated for this rating",
+        "defaulted": "the name is in default",
+    },
 )

@@ -1,11 +1,15 @@
-"""What a section of the report is made of. Each chart and table is one SQL query, shown beside it.
+"""What the report is made of. Each chart and table is one SQL query, shown beside it.
 
 A query's column names are the labels, with the unit in brackets. In a query, ``$as_of`` is the latest date
 on which the block's ``table`` has rows, ``$since`` is where the history of daily results begins, and
-``$chosen`` lists the panel's choices.
+``$chosen`` lists the panel's choices. A block is left out while its ``table`` lacks its inputs.
+
+A column ``caution`` holds statuses, joined by ', ', and follows the figure that they concern; 'ok' is not
+shown. Those, and the columns that a block lists in ``codes``, are put in plain words, and no other text is.
 """
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 Mark = Literal["line", "dashes", "steps", "bars", "rows"]  # rows are bars that lie down
@@ -33,6 +37,7 @@ class Chart:
     note: str = ""
     empty: str = ""
     compares_months: bool = False
+    codes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class Menu:
     label: str
     table: str | None
     query: str
+    is_coded: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,7 @@ class Panel:
 class Listing:
     """A table that sorts and searches. A column ``link`` of 'menu id/key' leads from a row to its charts.
 
+    A column ``company_key`` makes the column before it a link to that name's page.
     Without a ``table`` it has no one date. ``most`` caps its rows below the setting.
     """
 
@@ -68,6 +75,7 @@ class Listing:
     note: str = ""
     empty: str = ""
     most: int | None = None
+    codes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,10 +87,39 @@ class Tile:
 
 
 @dataclass(frozen=True)
-class Section:
-    """A section with a ``family`` gives way to a plain line when that family has no results.
+class Brief:
+    """The first rows of a table on the first page, where the lowest ``place`` comes first."""
 
-    Each of its ``cached_views`` is computed once for the whole report.
+    place: int
+    listing: Listing
+    is_wide: bool = False
+
+
+@dataclass(frozen=True)
+class NamePart:
+    """A part of each name's page, from one query over all names, whose ``choice`` is the name's key."""
+
+    place: int
+    block: Chart | Listing
+
+
+@dataclass(frozen=True)
+class Directory:
+    """The names that may have a page, those of most interest first.
+
+    The query gives ``company_key``, ``name``, ``about`` (its ids and the like, which are searched too) and
+    ``is_needed``. A needed name has a page however many names there are.
+    """
+
+    query: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """A page. One with a ``family`` is left out when that has no results, one without when it is empty.
+
+    Each of its ``cached_views`` is computed once for the whole report. ``labels`` are the plain words for
+    its codes, and ``cautions`` say what its statuses mean.
     """
 
     id: str
@@ -92,4 +129,8 @@ class Section:
     family: str | None = None
     _: KW_ONLY
     tile: Tile | None = None
+    briefs: tuple[Brief, ...] = ()
+    name_parts: tuple[NamePart, ...] = ()
     cached_views: tuple[str, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    cautions: Mapping[str, str] = field(default_factory=dict)

@@ -7,6 +7,7 @@ import polars.selectors as cs
 
 from assets.report.blocks import Chart, Listing, Panel
 from assets.report.reader import Reader
+from assets.report.wording import CAUTION, Wording
 
 Figure = dict[str, Any]
 
@@ -14,38 +15,53 @@ _GROUPS = ("choice", "facet", "series")
 _BAND = ("lower", "upper")
 _MOST_POINTS = 40_000  # rows of one chart over all its choices, which bounds the file's size
 _DIGITS = 7
+_DIGITS_OF_NAMES = 4  # in their charts, which are most of a large report
+_NAME_KEY = "company_key"
 
 
-def figure(block: Panel | Listing, reader: Reader) -> Figure:
-    return _panel(block, reader) if isinstance(block, Panel) else _listing(block, reader)
-
-
-def _listing(listing: Listing, reader: Reader) -> Figure:
-    query = reader.dated(listing.query, listing.table)
-    most = min(reader.settings.table_rows, listing.most or reader.settings.table_rows)
+def figure(block: Panel | Listing, reader: Reader, wording: Wording) -> Figure:
+    if isinstance(block, Panel):
+        return _panel(block, reader, wording)
+    query = reader.dated(block.query, block.table)
+    most = min(reader.settings.table_rows, block.most or reader.settings.table_rows)
     rows, total = reader.first_rows(query, most)
-    links = rows.drop_in_place("link").to_list() if "link" in rows.columns else None
+    counts = {"kind": "listing", "rows": rows.height, "total": total}
+    return _caption(block, query, reader) | counts | {"data": _table(block, rows, wording)}
+
+
+def figure_of_names(block: Chart | Listing, keys: list[str], reader: Reader, wording: Wording) -> Figure:
+    """One block for all these names, from which the page takes a name's rows."""
+    query = reader.dated(block.query, block.table)
+    rows = reader.rows(query).filter(pl.col("choice").cast(pl.String).is_in(keys))
+    if isinstance(block, Chart):
+        rows = rows.with_columns(cs.float().round_sig_figs(_DIGITS_OF_NAMES))
+        drawn = {"kind": "chart", "data": _chart(block, rows, keys, wording)}
+    else:
+        drawn = {"kind": "listing", "data": _table(block, rows, wording)}
+    return _caption(block, query, reader) | drawn | {"rows": rows.height, "total": rows.height}
+
+
+def _table(listing: Listing, rows: pl.DataFrame, wording: Wording) -> Figure:
+    rows, meanings = wording.applied(rows, listing.codes)
+    linked = rows.columns[rows.columns.index(_NAME_KEY) - 1] if _NAME_KEY in rows.columns else None
+    links, choices, keys = (
+        rows.drop_in_place(name).to_list() if name in rows.columns else None
+        for name in ("link", "choice", _NAME_KEY)
+    )
     rows = rows.select(column.name for column in rows if column.count() or not rows.height)
     columns = [
-        {"name": column.name, "decimals": _decimals(column), "values": values.to_list()}
+        {"name": column.name, "kind": _kind(column), "values": values.to_list()}
+        | ({"keys": keys} if column.name == linked else {})
         for column, values in zip(rows, _plain(rows), strict=True)
     ]
-    return _caption(listing, query, reader) | {
-        "kind": "listing",
-        "rows": rows.height,
-        "total": total,
-        "data": {"columns": columns, "links": links},
-    }
+    return {"columns": columns, "links": links, "choices": choices, "meanings": meanings}
 
 
-def _decimals(column: pl.Series) -> int | None:
-    """None for text."""
-    if not column.dtype.is_float():
-        return 0 if column.dtype.is_integer() else None
-    return 1 if column.name.endswith("(bp)") else 3
+def _kind(column: pl.Series) -> str:
+    return "figure" if column.dtype.is_float() else "count" if column.dtype.is_integer() else "text"
 
 
-def _panel(panel: Panel, reader: Reader) -> Figure:
+def _panel(panel: Panel, reader: Reader, wording: Wording) -> Figure:
     choices: dict[str, str] = {}
     total = 0
     if menu := panel.menu:
@@ -53,6 +69,10 @@ def _panel(panel: Panel, reader: Reader) -> Figure:
             reader.dated(menu.query, menu.table), reader.settings.charted_names
         )
         choices = dict(entries.cast(pl.String).rows())
+        choices = {
+            key: " ".join(map(wording.label, text.split())) if menu.is_coded else text
+            for key, text in choices.items()
+        }
     shown = [chart for chart in panel.charts if chart.table in reader.latest or not chart.compares_months]
     queries = [reader.dated(chart.query, chart.table) for chart in shown]
     frames = [
@@ -60,7 +80,7 @@ def _panel(panel: Panel, reader: Reader) -> Figure:
     ]
     keys = list(choices)[: min((_choices_that_fit(rows, list(choices)) for rows in frames), default=0)]
     charts = [
-        _caption(chart, query, reader) | {"data": _chart(chart, rows, keys)}
+        _caption(chart, query, reader) | {"data": _chart(chart, rows, keys, wording)}
         for chart, query, rows in zip(shown, queries, frames, strict=True)
     ]
     return {
@@ -81,11 +101,12 @@ def _choices_that_fit(rows: pl.DataFrame, keys: list[str]) -> int:
     return max(1, int((running <= _MOST_POINTS).sum()))
 
 
-def _chart(chart: Chart, rows: pl.DataFrame, keys: list[str]) -> Figure:
+def _chart(chart: Chart, rows: pl.DataFrame, keys: list[str], wording: Wording) -> Figure:
     """The rows as a list of curves, each with its choice, facet and series."""
     if rows.is_empty():
         return {"curves": []}
-    x, *drawn = (name for name in rows.columns if name not in (*_GROUPS, *_BAND))
+    rows, meanings = wording.applied(rows, chart.codes)
+    x, *drawn = (name for name in rows.columns if name not in (*_GROUPS, *_BAND, CAUTION))
     x_type = "date" if rows[x].dtype.is_temporal() else "linear" if rows[x].dtype.is_numeric() else "category"
     groups = [
         pl.col(name).cast(pl.String) if name in rows.columns else pl.lit("").alias(name) for name in _GROUPS
@@ -97,12 +118,14 @@ def _chart(chart: Chart, rows: pl.DataFrame, keys: list[str]) -> Figure:
         .group_by(_GROUPS, maintain_order=True)
         .agg(
             cs.by_name(*_BAND, "order", require_all=False),
+            cs.by_name(CAUTION, require_all=False).drop_nulls().unique(maintain_order=True),
             pl.col(x).alias("x"),
             *(pl.col(name).alias(f"y{n}") for n, name in enumerate(drawn)),
         )
     )
     return {
         "curves": curves.to_dicts(),
+        "meanings": meanings,
         "xTitle": x,
         "xType": x_type,
         "yTitle": chart.y_axis,
@@ -116,7 +139,7 @@ def _chart(chart: Chart, rows: pl.DataFrame, keys: list[str]) -> Figure:
 
 def _caption(block: Chart | Listing, query: str, reader: Reader) -> Figure:
     table = block.table or ""
-    dates, empty = str(reader.latest.get(table, "")), block.empty or f"{table} has no figures for this."
+    dates, empty = str(reader.latest.get(table, "")), block.empty or "There are no figures for this."
     if isinstance(block, Chart) and block.compares_months:
         if reader.previous[table]:
             dates = f"{reader.previous[table]} to {dates}"
@@ -130,11 +153,12 @@ def _plain(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(
         cs.temporal().cast(pl.String),
         cs.boolean().replace_strict({True: "yes", False: "no"}, return_dtype=pl.String),
-        *(_rounded(rows[name]) for name in rows.select(cs.float()).columns),
+        *(_rounded(pl.col(name)).alias(name) for name in rows.select(cs.float()).columns),
     )
 
 
-def _rounded(column: pl.Series) -> pl.Series:
-    finite = column.to_frame().select(pl.when(pl.first().is_finite()).then(pl.first())).to_series()
-    digits = [value and float(f"{value:.{_DIGITS}g}") for value in finite.to_list()]
-    return pl.Series(column.name, digits, pl.Float64)
+def _rounded(values: pl.Expr) -> pl.Expr:
+    """A large amount keeps all its whole digits."""
+    is_large = values.abs() >= 10**_DIGITS
+    rounded = pl.when(is_large).then(values.round()).otherwise(values.round_sig_figs(_DIGITS))
+    return pl.when(values.is_finite()).then(rounded)

@@ -1,4 +1,4 @@
-"""The head of the report: how the last run went, and what is wrong with the data."""
+"""How the last run went, and what is wrong with the data."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -102,15 +102,11 @@ class Morning:
             return "warning", f"{opening}, with warnings"
         return "good" if status == "succeeded" else "neutral", opening
 
-    def missing(self, family: str) -> list[str]:
-        """Why each of the family's assets that has no partition has none."""
-        reasons: dict[str, list[str]] = {}
-        for result in self.results:
-            if result.state.step.family == family and result.as_of is None:
-                lacking = result.state.lacking
-                reason = f"Needed: {lacking}" if lacking else "No run has covered this date"
-                reasons.setdefault(reason, []).append(result.state.step.name)
-        return [f"Not computed: {', '.join(names)}. {reason}." for reason, names in reasons.items()]
+    @property
+    def lacking(self) -> set[str]:
+        """The tables that have no partition for want of their inputs."""
+        steps = [result.state.step for result in self.results if result.state.lacking and not result.as_of]
+        return {table.name for step in steps for table in step.tables}
 
     def has_rows(self, family: str, reader: Reader) -> bool:
         steps = [result.state.step for result in self.results if result.state.step.family == family]
@@ -132,5 +128,6 @@ class Morning:
             "\nUNION ALL\n".join(counts) + "\nORDER BY ALL",
             note="Such a row has no figures, or figures with a caution. Each model's page explains its "
             "statuses.",
+            codes=("Status",),
         )
         return [listing] if counts else []

@@ -1,17 +1,22 @@
 """The figures of Lando and Mortensen on the user's step-up bonds."""
 
-from assets.ratings.scales import SP_SYMBOLS
-from assets.report.blocks import Chart, Listing, Menu, Panel, Section
+from assets.report.blocks import Chart, Listing, Menu, NamePart, Panel, Section
+from assets.step_up.statuses import REMEDIES
+
+_COMPANY = "JOIN companies AS c ON c.feed = 'bonds' AND c.feed_id = issuer_id"
+_CAUTION = "concat_ws(', ', nullif(status, 'ok'), flags) AS caution"
 
 _LATEST = Listing(
     "Latest provision values",
     "step_up_values",
-    """
-    SELECT bond_id AS "Bond", npv AS "NPV (per 100)", theoretical_value AS "Theoretical (per 100)",
-        market_value AS "Market (per 100)", coalesce(name, issuer_id) AS "Issuer",
+    f"""
+    SELECT bond_id AS "Bond", npv AS "NPV (per 100)", {_CAUTION},
+        theoretical_value AS "Theoretical (per 100)",
+        market_value AS "Market (per 100)", coalesce(s.name, issuer_id) AS "Issuer", company_key,
         moodys_rating AS "Moody's", sp_rating AS "S&P", current_coupon_pct AS "Coupon now (%)",
-        concat_ws(', ', status, flags) AS "Status", 'step-up/' || bond_id AS link
-    FROM latest_step_up ORDER BY npv DESC NULLS LAST, bond_id
+        'step-up/' || bond_id AS link
+    FROM latest_step_up AS s {_COMPANY}
+    ORDER BY npv DESC NULLS LAST, bond_id
     """,
     note="NPV is theoretical less market value: above zero, the bond is cheap.",
     most=2000,
@@ -29,7 +34,7 @@ _BOND = Panel(
                 market_value AS "Market"
             FROM step_up_values WHERE as_of BETWEEN $since AND $as_of AND bond_id IN ($chosen) ORDER BY 1, 2
             """,
-            note="The steps still to be fixed, over at most report.history_days. A gap is a day without a "
+            note="The steps still to be fixed, as far back as report.history_days. A gap is a day without a "
             "price or a fit.",
         ),
         Chart(
@@ -42,6 +47,7 @@ _BOND = Panel(
             ORDER BY bond_id, specification <> 'base', specification
             """,
             marks=("rows",),
+            codes=("Specification",),
             empty="This bond has no NPV on the latest day.",
         ),
     ),
@@ -58,78 +64,79 @@ _BOND = Panel(
     ),
 )
 
-_NO_FIT = "No reference bond of this issuer could be fitted; step_up_reference_bonds says why."
+_OWN_VALUES = Listing(
+    "Step-up provisions",
+    "step_up_values",
+    f"""
+    SELECT company_key AS choice, bond_id AS "Bond", current_coupon_pct AS "Coupon now (%)",
+        theoretical_value AS "Theoretical (per 100)", market_value AS "Market (per 100)",
+        npv AS "NPV (per 100)", {_CAUTION}
+    FROM latest_step_up {_COMPANY} ORDER BY company_key, bond_id
+    """,
+)
 
-_ISSUER = Panel(
-    "Ratings and spreads",
-    (
-        Chart(
-            "Rating history",
-            "Rating (S&P's scale)",
-            "step_up_values",
-            """
-            WITH actions AS (
-                SELECT issuer_id, agency, date, notch
-                FROM ratings JOIN rating_scale USING (rating)
-                WHERE is_am_best = (agency = 'am_best') AND date <= $as_of AND issuer_id IN ($chosen)
-            )
-            SELECT issuer_id AS choice, agency AS series, date AS "Day", nullif(notch, 0) AS "Rating"
-            FROM (FROM actions UNION SELECT issuer_id, agency, $as_of, arg_max(notch,
-            date) FROM actions GROUP BY ALL)
-            ORDER BY ALL
-            """,
-            marks=("steps",),
-            levels=(*SP_SYMBOLS, "D"),
-            empty="This issuer has no rating.",
-        ),
-        Chart(
-            "Yield spreads of the reference bonds",
-            "Spread (bp)",
-            "step_up_spread_curves",
-            """
-            SELECT issuer_id AS choice, concat_ws(' ', currency, seniority) AS series, as_of AS "Day",
-                max(spread_bp) FILTER (tenor_years = 1) AS "1 year",
-                max(spread_bp) FILTER (tenor_years = 10) AS "10 years"
-            FROM step_up_spread_curves WHERE as_of BETWEEN $since AND $as_of AND issuer_id IN ($chosen)
-            GROUP BY ALL ORDER BY ALL
-            """,
-            marks=("line", "dashes"),
-            scale="from_zero",
-            empty=_NO_FIT,
-        ),
-    ),
-    Menu(
-        "issuer",
-        "Issuer",
-        "step_up_values",
-        """
-        SELECT issuer_id, concat_ws(' · ', name, issuer_id)
-        FROM step_up_values LEFT JOIN known_names ON id = issuer_id WHERE as_of BETWEEN $since AND $as_of
-        GROUP BY issuer_id, name ORDER BY count(npv) DESC, issuer_id
-        """,
-    ),
+_OWN_SPREADS = Chart(
+    "Yield spreads of the reference bonds",
+    "Spread (bp)",
+    "step_up_spread_curves",
+    f"""
+    SELECT company_key AS choice, concat_ws(' ', currency, seniority) AS series, as_of AS "Day",
+        max(spread_bp) FILTER (tenor_years = 1) AS "1 year",
+        max(spread_bp) FILTER (tenor_years = 10) AS "10 years"
+    FROM step_up_spread_curves {_COMPANY}
+    WHERE as_of BETWEEN $since AND $as_of GROUP BY ALL ORDER BY ALL
+    """,
+    marks=("line", "dashes"),
+    scale="from_zero",
 )
 
 _ROBUSTNESS = Listing(
     "Robustness: mean values under each assumption",
     "step_up_robustness",
-    """
-    SELECT coalesce(name, issuer_id) AS "Issuer", specification AS "Specification",
+    f"""
+    SELECT coalesce(name, issuer_id) AS "Issuer", company_key, specification AS "Specification",
         avg(npv) AS "NPV (per 100)", avg(theoretical_value) AS "Theoretical (per 100)",
         avg(market_value) AS "Market (per 100)", count(*) AS "Bond-days", min(as_of) AS "From"
-    FROM step_up_robustness LEFT JOIN known_names ON id = issuer_id
+    FROM step_up_robustness {_COMPANY}
     WHERE as_of BETWEEN $since AND $as_of AND status = 'ok'
-    GROUP BY issuer_id, name, specification ORDER BY issuer_id, specification <> 'base', specification
+    GROUP BY issuer_id, name, company_key, specification
+    ORDER BY issuer_id, specification <> 'base', specification
     """,
     most=2000,
+    codes=("Specification",),
 )
 
 STEP_UP = Section(
     "step-up",
     "Step-up bonds",
     "What each rating-triggered coupon provision is worth, by Lando and Mortensen's rating chain, and what "
-    "the "
-    "market pays for it.",
-    (_LATEST, _BOND, _ISSUER, _ROBUSTNESS),
+    "the market pays for it.",
+    (_LATEST, _BOND, _ROBUSTNESS),
     "step-up",
+    name_parts=(NamePart(56, _OWN_SPREADS), NamePart(63, _OWN_VALUES)),
+    labels={
+        "no_non_default_spread": "all spread counted as default",
+        "base": "base case",
+        "kk": "Kijima-Komoribayashi fit",
+        "recovery_low": "low recovery",
+        "recovery_high": "high recovery",
+        "recovery_treasury": "recovery of treasury value",
+        "no_spread": "no spread but for default",
+        "spread_share": "non-default spread as a share",
+        "unsmoothed": "matrix not smoothed",
+        "adaptation_0": "agencies move independently",
+        "adaptation_1": "agencies always follow each other",
+        "piecewise_constant": "piecewise constant risk premium",
+        "cheapest_neighbour": "fitted to the cheapest neighbour",
+    },
+    cautions=REMEDIES
+    | {
+        "one_agency": "one agency's rating stands in for the other's",
+        "one_agency_in_history": "one agency's rating stands in for the other's at a past fixing",
+        "borrowed_matrix": "one agency's transition matrix serves for the other",
+        "estimated_matrix": "the transition matrix is estimated from your ratings",
+        "coupon_disagrees": "the quoted coupon is taken, although the rating history implies another",
+        "no_non_default_spread": "market_series gives no recent spread for anything else",
+        "call_ignored": "the bond is callable, but is valued to maturity",
+    },
 )

@@ -14,7 +14,7 @@ const SIMULATED = "simulated" in document.body.dataset;
 // plotly.js reads tags, entities and %{...} in any text, so users' text goes in as entities.
 const asText = (text) => String(text).replace(/[&<>%$]/g, (character) => `&#${character.charCodeAt(0)};`);
 const clipped = (text, most) => ([...text].length > most ? [...text].slice(0, most - 1).join("") + "…" : text);
-const barLabel = (value) => (value && Math.abs(value) < 1e-3 ? value.toExponential(1) : `${+value.toPrecision(3)}`);
+const barLabel = (value) => (value && Math.abs(value) < 1e-3 ? "≈0" : (+value.toPrecision(3)).toLocaleString("en"));
 const present = (values) => values.filter((value) => value !== null);
 
 function band(curve, colour) {
@@ -77,15 +77,15 @@ function tracesOf(chart, curves, categories) {
 }
 
 function heightOf(chart, categories, facet, onPaper) {
-  if (chart.drawn[0].mark === "rows") return 80 + (onPaper ? 13 : 19) * Math.max(categories.length, 6);
-  return (facet ? 210 : 300) * (onPaper ? 0.78 : 1);
+  if (chart.drawn[0].mark === "rows") return (onPaper ? 60 : 80) + (onPaper ? 13 : 19) * Math.max(categories.length, 6);
+  return onPaper ? (facet ? 150 : 165) : facet ? 210 : 270;
 }
 
 function layoutOf(chart, curves, traces, categories, facet, { width, height, fontSize }) {
   const axis = (title) => ({
     title: { text: asText(title), standoff: 8, font: { size: fontSize } }, ticklabelstandoff: 3,
     automargin: true, gridcolor: "#e8ebee", zerolinecolor: "#98a2ad",
-    exponentformat: "e", minexponent: 5,
+    exponentformat: "none", separatethousands: title !== chart.xTitle,
   });
   const values = { ...axis(chart.yTitle), hoverformat: ",.5~g", rangemode: chart.scale === "from_zero" ? "tozero" : "normal" };
   const entries = traces.filter((trace) => trace.showlegend !== false);
@@ -103,7 +103,7 @@ function layoutOf(chart, curves, traces, categories, facet, { width, height, fon
   const xs = [...new Set(curves.flatMap((curve) => curve.x))];
   if (chart.xType === "date") {
     layout.xaxis.hoverformat = "%Y-%m-%d";
-    if (xs.length < 5) Object.assign(layout.xaxis, { tickvals: xs, tickformat: "%Y-%m-%d" });
+    if (xs.length < 5 && !chart.levels.length) Object.assign(layout.xaxis, { tickvals: xs, tickformat: "%Y-%m-%d" });
   } else if (chart.xType === "linear" && xs.every(Number.isInteger) && xs.length < 7) {
     Object.assign(layout.xaxis, { tickvals: xs, tickformat: "d" });
   }
@@ -142,10 +142,13 @@ function plan(figure, chart, choice) {
   const curves = chart.curves.filter((curve) => (!curve.choice || curve.choice === choice) && hasFigures(curve));
   const facets = [...new Set(curves.map((curve) => curve.facet))];
   const plots = figure.querySelector(".plots");
-  for (const plot of plots.children) Plotly.purge(plot);
+  for (const plot of plots.querySelectorAll(".js-plotly-plot")) Plotly.purge(plot);
   plots.replaceChildren();
   figure.classList.toggle("faceted", facets.some(Boolean));
   figure.querySelector(".missing").hidden = curves.length > 0;
+
+  const cautions = curves.flatMap((curve) => curve.caution ?? []);
+  figure.querySelector(".cautioned").replaceChildren(...badges(cautions, chart.meanings));
 
   const dates = new Set(chart.xType === "date" && !chart.levels.length ? curves.flatMap((curve) => curve.x) : []);
   const short = figure.querySelector(".short");
@@ -163,7 +166,7 @@ function plan(figure, chart, choice) {
       const size = { width, fontSize, height: heightOf(chart, categories, facet, onPaper) };
       const traces = tracesOf(chart, own, categories);
       const layout = layoutOf(chart, own, traces, categories, facet, size);
-      return Plotly.newPlot(plot, traces, layout, { displayModeBar: false, typesetMath: false, showTips: false });
+      return plotly().newPlot(plot, traces, layout, { displayModeBar: false, typesetMath: false, showTips: false });
     };
     return { plot, draw };
   });

@@ -9,9 +9,22 @@ const collator = new Intl.Collator("en", { numeric: true });
 // Case and accents do not count in a search.
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-function formatter({ decimals }) {
-  if (decimals === null) return (value) => value ?? "";
-  const fixed = new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+// One number of decimals serves a whole column, by its unit and the size of its figures.
+function decimalsOf({ name, kind, values }) {
+  const sizes = values.filter(Boolean).map(Math.abs);
+  if (kind === "count") return 0;
+  if (name.endsWith("(per 100)")) return 2;
+  if (name.endsWith("(%)")) return sizes.every((size) => size >= 5 && size <= 99.5) && sizes.some((size) => size >= 25) ? 1 : 2;
+  if (!sizes.length || sizes.some((size) => size >= 100)) return 0;
+  return sizes.every((size) => size >= 10) || name.endsWith("(bp)") ? 1 : 2;
+}
+
+function formatter(column) {
+  if (column.kind === "text") return (value) => value ?? "";
+  const decimals = decimalsOf(column);
+  const fixed = new Intl.NumberFormat("en", {
+    minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay: "negative",
+  });
   const least = 10 ** -decimals;
   return (value) => {
     if (value === null) return "–";
@@ -20,8 +33,14 @@ function formatter({ decimals }) {
   };
 }
 
-// linkTo gives a function that shows a row's charts, or nothing if the page has none for it.
-function fillListing(card, { columns, links }, linkTo) {
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
+const eachCaution = (cells) => [...new Set(cells.flatMap((cell) => cell?.split(", ") ?? []))];
+const badges = (cells, meanings) =>
+  eachCaution(cells).map((text) => element("span", { className: "caution", textContent: text, title: meanings[text] }));
+
+const redrawers = new WeakMap(); // for each table, the function that shows its rows on screen or on paper
+
+function fillListing(card, { columns, links, meanings }) {
   const [head, body, search] = ["thead tr", "tbody", "input"].map((selector) => card.querySelector(selector));
   const [count, more] = card.querySelector(".paging").children;
   const formats = columns.map(formatter);
@@ -37,17 +56,24 @@ function fillListing(card, { columns, links }, linkTo) {
 
   function addCell(line, row, n) {
     const [cell, value] = [line.insertCell(), columns[n].values[row]];
-    const follow = n === 0 && links && linkTo(links[row]);
-    const holder = follow ? cell.appendChild(document.createElement("button")) : cell;
-    holder.textContent = formats[n](value);
-    if (follow) Object.assign(holder, { className: "link", title: "Show its charts", onclick: follow });
-    if (columns[n].decimals !== null) Object.assign(cell, { className: "number", title: value ?? "" });
-    else if (cell.textContent.length > 20) cell.className = "long";
+    if (columns[n].name === "caution") {
+      cell.className = "cautioned";
+      cell.append(...badges([value], meanings));
+      return;
+    }
+    const [textContent, key] = [formats[n](value), columns[n].keys?.[row]];
+    const onclick = n === 0 && links && chartLink(links[row]);
+    if (hasPage(key)) cell.append(element("a", { textContent, href: addressOf(key) }));
+    else if (onclick) cell.append(element("button", { textContent, onclick, className: "link", title: "Show its charts" }));
+    else cell.textContent = textContent;
+    if (columns[n].kind !== "text") Object.assign(cell, { className: "number", title: value ?? "" });
+    else if (cell.textContent.length > 30) cell.className = "long";
+    else if (cell.textContent.includes(" ")) cell.className = "words";
   }
 
   function show(onPaper = false) {
     const rows = matching();
-    const most = onPaper && rows.length <= PRINTED_WHOLE ? rows.length : shown;
+    const most = onPaper && rows.length <= PRINTED_WHOLE && !card.closest("#name") ? rows.length : shown;
     body.replaceChildren();
     for (const row of rows.slice(0, most)) {
       const line = body.insertRow();
@@ -57,10 +83,11 @@ function fillListing(card, { columns, links }, linkTo) {
     const part = rows.length > most ? `${most.toLocaleString("en")} of ${total}` : total;
     count.textContent = search.value.trim() ? `${part} found for “${search.value.trim()}”` : part;
     more.hidden = rows.length <= most;
+    card.classList.toggle("whole", all.length <= 1.5 * FIRST_ROWS);
   }
 
-  function sortBy({ values, decimals }, header) {
-    const isNumber = decimals !== null;
+  function sortBy({ values, kind }, header) {
+    const isNumber = kind !== "text";
     const was = header.getAttribute("aria-sort");
     const sign = (was ? was === "ascending" : isNumber) ? -1 : 1;
     for (const other of head.children) other.removeAttribute("aria-sort");
@@ -75,15 +102,14 @@ function fillListing(card, { columns, links }, linkTo) {
     const header = head.appendChild(document.createElement("th"));
     const button = header.appendChild(document.createElement("button"));
     header.scope = "col";
-    header.classList.toggle("number", column.decimals !== null);
-    const [name, unit] = column.name.split(/ (?=\(.*\)$)/);
+    header.classList.toggle("number", column.kind !== "text");
+    const [name, unit] = column.name.replace(/^caution$/, "Caution").split(/ (?=\(.*\)$)/);
     button.textContent = name;
     if (unit) button.append(" ", Object.assign(document.createElement("small"), { textContent: unit }));
     button.onclick = () => sortBy(column, header);
   }
   search.oninput = () => show();
-  addEventListener("beforeprint", () => show(true));
-  addEventListener("afterprint", () => show());
+  redrawers.set(card, show);
   more.onclick = () => {
     shown += MORE_ROWS;
     show();

@@ -1,35 +1,14 @@
-// Ties the page together: menus, links from tables to charts, resizing and printing.
+// Shows the page that the address names, and fills it when it is first shown.
 "use strict";
 
-const PRINT_WIDTH = { whole: 670, half: 325, facet: 218 }; // pixels, within A4 and Letter
 const OLD_AFTER_HOURS = 26;
+const REPORT_TITLE = document.title;
 
 const dataOf = (block) => JSON.parse(block.querySelector(":scope > script").textContent);
 const sqlLiteral = (text) => `'${text.replaceAll("'", "''")}'`;
+const filled = new Set();
 
-const plotsOf = new Map(); // each figure's plots, with the function that draws each
-let waiting = [];
-let printing = false;
-
-// Draws a plot at a time, from where the reader is, so that the page can be read meanwhile.
-function drawSoon(plots) {
-  const wasIdle = !waiting.length;
-  waiting = [...new Set([...plots, ...waiting])];
-  document.body.setAttribute("aria-busy", "true");
-  if (wasIdle) setTimeout(drawNext);
-}
-
-function drawNext() {
-  const inView = waiting.findIndex(({ plot }) => plot.getBoundingClientRect().bottom > 0);
-  const [next] = waiting.splice(Math.max(inView, 0), 1);
-  if (next?.plot.isConnected) next.draw(next.plot.clientWidth);
-  if (waiting.length) setTimeout(drawNext);
-  else document.body.setAttribute("aria-busy", "false");
-}
-
-const allPlots = () => [...plotsOf.values()].flat();
-
-for (const panel of document.querySelectorAll(".panel")) {
+function fillPanel(panel) {
   const menu = panel.querySelector("select");
   const figures = [...panel.querySelectorAll("figure")].map((figure) => {
     return { figure, chart: dataOf(figure), query: figure.querySelector(".sql pre").textContent };
@@ -43,9 +22,9 @@ for (const panel of document.querySelectorAll(".panel")) {
   choose();
   if (menu) menu.onchange = () => drawSoon(choose());
 }
-drawSoon(allPlots());
 
-function linkTo(link) {
+// A function that shows a row's charts, or nothing if the page has none for it.
+function chartLink(link) {
   const cut = link.indexOf("/");
   const [panel, key] = [document.getElementById("panel-" + link.slice(0, cut)), link.slice(cut + 1)];
   const menu = panel?.querySelector("select");
@@ -57,29 +36,31 @@ function linkTo(link) {
   };
 }
 
-for (const card of document.querySelectorAll(".listing")) fillListing(card, dataOf(card), linkTo);
-
-let drawnFor = innerWidth;
-addEventListener("resize", () => {
-  if (!printing && innerWidth !== drawnFor) drawSoon(allPlots());
-  if (!printing) drawnFor = innerWidth;
-});
-
-let opened = [];
-addEventListener("beforeprint", () => {
-  printing = true;
-  waiting = [];
-  opened = [...document.querySelectorAll("details.card:not([open])")];
-  for (const details of opened) details.open = true;
-  for (const { plot, draw } of allPlots()) {
-    draw(PRINT_WIDTH[plot.closest(".faceted") ? "facet" : plot.closest("figure:only-child") ? "whole" : "half"], true);
+async function showPage() {
+  const [address, key] = [location.hash, keyInAddress()];
+  const sections = [...document.querySelectorAll("main > section")];
+  const titled = sections.find((each) => "#" + each.id === address && each.dataset.title) ?? sections[0];
+  const section = key === null ? titled : document.getElementById("name");
+  document.body.setAttribute("aria-busy", "true");
+  if (key !== null) {
+    const parts = await nameParts();
+    if (address !== location.hash) return; // the reader has gone on meanwhile
+    fillNamePage(section, key, parts);
+  } else if (!filled.has(section)) {
+    filled.add(section);
+    section.querySelectorAll(".panel").forEach(fillPanel);
+    for (const card of section.querySelectorAll(".listing")) fillListing(card, dataOf(card));
   }
-});
-addEventListener("afterprint", () => {
-  printing = false;
-  for (const details of opened) details.open = false;
-  drawSoon(allPlots());
-});
+  for (const each of sections) each.hidden = each !== section;
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === "#" + section.id ? "page" : null;
+  document.title = `${section.dataset.title ?? section.querySelector("h2").textContent} · ${REPORT_TITLE}`;
+  scrollTo(0, 0);
+  drawSoon(shownPlots());
+}
+
+addEventListener("hashchange", showPage);
+addEventListener("load", () => scrollTo(0, 0));
+showPage();
 
 // If the night's run never started, the latest report is yesterday's, and would look well.
 const hours = (Date.now() - Date.parse(document.querySelector("time").dateTime)) / 3.6e6;

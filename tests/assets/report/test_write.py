@@ -1,9 +1,12 @@
+import base64
 import json
 import os
 import re
 import shutil
+import zlib
 from datetime import date, datetime
 
+import polars as pl
 import pytest
 
 from assets.core.workspace import open_workspace
@@ -24,11 +27,20 @@ def written(mill, as_of=None):
 
 
 def section(html, id):
-    return re.search(f'<section id="{id}">.*?</section>', html, re.S)[0]
+    return re.search(f'<section id="{id}".*?</section>', html, re.S)[0]
 
 
 def data(html):
     return [json.loads(text) for text in re.findall('<script type="application/json">(.*?)</script>', html)]
+
+
+def name_data(html):
+    packed = re.findall('data-packed="(.*?)"', html)
+    return [json.loads(zlib.decompress(base64.b64decode(text))) for text in packed]
+
+
+def paged(html):
+    return [row[0] for row in json.loads(re.search('id="directory">(.*?)</script>', html)[1])["rows"]]
 
 
 def names(mill):
@@ -46,21 +58,26 @@ def test_an_empty_workspace_says_what_each_family_lacks(mill):
     html = written(mill.configure("[calendar]\nend = 2020-05-06\n"))
     assert names(mill) == ["latest.html", "report-2020-05-06.html"]
     assert "Nothing has been run yet" in html
-    assert "Needed: firm_quarters" in section(html, "ruin")
+    assert "needs firm_quarters" in section(html, "health")
     assert "<figure" not in html
     assert "simulated data" not in html.lower()
 
 
-def test_one_month_of_one_family_is_drawn_and_called_short(mill):
-    mill.write(**ruin.sample().feeds, **ratings.sample().feeds).run("ruin", "2003-09-30")
+def test_one_family_shows_nothing_of_the_others_but_a_line(mill):
+    mill.write(**ruin.sample().feeds).run("ruin", "2003-09-30")
     with browser_tab() as tab:
-        tab.page.goto(write_report(open_workspace(mill.root)).as_uri())
-        tab.page.wait_for_selector("body[aria-busy=false]")
-        assert "Short history" in tab.page.locator("#movers figure").inner_text()
-        assert "No run has covered this date" in tab.page.locator("#ratings").inner_text()
-        assert "Needed: insurers" in tab.page.locator("#insurers").inner_text()
-        assert tab.page.locator("#ruin .plot .cartesianlayer").count() == 3
-        assert "SIMULATED" not in tab.page.locator("body").inner_text()
+        page = tab.page
+        page.goto(write_report(open_workspace(mill.root)).as_uri() + "#ruin")
+        page.wait_for_selector("#ruin .plot .cartesianlayer")
+        assert page.locator("nav a").all_text_contents() == [
+            "Today",
+            "Watch list",
+            "Risk of ruin",
+            "Run health",
+        ]
+        assert "Portfolios, Insurers, Step-up bonds" in page.locator("#unused").text_content()
+        assert "Step-up" not in str(page.locator("h2, h3, figcaption, th, td").all_text_contents())
+        assert "SIMULATED" not in page.locator("body").inner_text()
         assert tab.errors == []
 
 
@@ -99,7 +116,7 @@ def test_a_warning_a_stale_result_and_a_rejected_file_each_spoil_a_good_run(mill
         mill.write("new.csv", insurers="firm_id,country\na,<Narnia>\n").load()
     html = written(mill)
     assert 'class="verdict bad"' in html and "Rejected: insurers/new.csv" in html
-    assert "<Narnia>" in str(data(section(html, "problems"))) and "<Narnia>" not in html
+    assert "<Narnia>" in str(data(section(html, "health"))) and "<Narnia>" not in html
 
 
 def test_a_past_report_is_the_one_that_was_written_then(mill):
@@ -113,34 +130,37 @@ def test_a_past_report_is_the_one_that_was_written_then(mill):
         mill.write(**feeds).run(family, "2003-09-30")
     latest, past = written(mill), written(mill, day)
     assert data(past) == data(then) != data(latest)
+    assert name_data(past) == name_data(then) != name_data(latest)
     assert "as of 2003-09-30" in (mill.root / "reports" / "latest.html").read_text(encoding="utf-8")
 
 
 def test_no_family_shows_a_later_date_in_a_past_report(demo_copy):
     html = written(demo_copy, date(2003, 9, 15))
-    results = html[html.index('<section id="movers">') :]
+    results = html[html.index('<div class="cards">') : html.index('<section id="health"')]
+    results += str([part for part in name_data(html) if "Matures" not in str(part)])
     assert all("<figure" in section(html, id) for id in ("insurers", "step-up", "mortality", "repayment"))
     # Predictions are drawn at the end of their windows, and a quarter so far at its last day.
     results = re.sub(r'(?m)^.*"xTitle":"(End of the window|Quarter)".*', "", results)
     assert max(re.findall(r"\d{4}-\d\d-\d\d", results)) == "2003-09-15"
 
 
-def test_capped_tables_and_menus_say_so(mill):
-    mill.configure("[report]\ntable_rows = 7\ncharted_names = 3\n")
+def test_a_capped_table_says_so_and_every_watched_name_keeps_its_page(mill):
+    mill.configure("[report]\ntable_rows = 7\n")
     mill.write(**ruin.sample().feeds).run("ruin", "2003-09-30")
-    firms = mill.sql("FROM ruin_firms").height
-    html = section(written(mill), "ruin")
-    assert f"the first 7 of {firms} rows" in html and f"the menu holds 3 of {firms}." in html
-    ranking, survival, *_ = data(html)
-    assert len(ranking["links"]) == 7
-    assert {f"ruin/{curve['choice']}" for curve in survival["curves"]} == set(ranking["links"][:3])
+    html, watched = written(mill), set(mill.sql("FROM watch_list")["company_key"])
+    assert f"the first 7 of {mill.sql('FROM ruin_firms').height} rows" in section(html, "ruin")
+    assert watched and watched <= set(paged(html)) and len(paged(html)) == len(watched) + 7
 
 
-def test_a_menu_is_cut_to_the_points_that_a_chart_may_hold(mill, monkeypatch):
-    mill.write(**ruin.sample().feeds).run("ruin", "2003-09-30")
-    each = mill.sql("FROM ruin_survival").height // mill.sql("FROM ruin_firms").height
-    monkeypatch.setattr("assets.report.figures._MOST_POINTS", 5 * each + 1)
-    assert "the menu holds 5 of" in section(written(mill), "ruin")
+def test_a_menu_is_cut_to_its_setting_and_to_the_points_that_a_chart_may_hold(mill, monkeypatch):
+    mill.configure("[report]\ncharted_names = 2\n")
+    agencies = [
+        ratings.sample().feeds["ratings"].filter(agency="sp").with_columns(agency=pl.lit(a)) for a in "abc"
+    ]
+    mill.write(ratings=pl.concat(agencies)).run("ratings", "2003-09-30")
+    assert "the menu holds 2 of 3." in section(written(mill), "ratings")
+    monkeypatch.setattr("assets.report.figures._MOST_POINTS", 1)
+    assert "the menu holds 1 of 3." in section(written(mill), "ratings")
 
 
 def test_only_the_reports_written_last_are_kept(mill):
