@@ -22,6 +22,21 @@ _PARTITIONS = {
     "feed": "One partition a feed.",
 }
 
+_MOST_USED = {
+    "watch_list": "Which names need a look, and why?",
+    "portfolio_summary": "What is each portfolio's expected loss and tail?",
+    "portfolio_by_counterparty": "Which names does it come from?",
+    "expected_loss_movements": "Why did it move this month?",
+    "default_probabilities": "What does each model say of a name?",
+    "movers": "What changed in a month?",
+    "latest_pd": "What are the insurers' PDs?",
+    "latest_pd_backtest": "Have those PDs come true?",
+    "latest_ratings": "Which ratings are in force?",
+    "latest_repayment": "What does each bond's price imply?",
+    "latest_ruin": "Which firms may run out of reserves?",
+    "rejected_rows": "What is wrong with my file?",
+}
+
 
 def pages() -> dict[Path, str]:
     folder = Path(__file__).parent
@@ -35,6 +50,12 @@ def _dictionary() -> Iterator[str]:
         "[Feeds](#feeds) · [Results](#results) · [Views](#views) · [Records](#records)\n\n"
         "Key columns are in bold. Rates are fractions unless the name ends in `_pct` or `_bp`.\n"
         "Prices are per 100 of face value. Amounts may be in any unit that is the same throughout."
+    )
+    yield "## The dozen that most people need"
+    views = {view.name for view in analyst_views()}
+    yield _grid(
+        ("question", "query"),
+        ((asked, f"[`{name}`](#{'views' if name in views else name})") for name, asked in _MOST_USED.items()),
     )
     yield "## Feeds"
     yield (
