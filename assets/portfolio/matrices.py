@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -16,7 +17,6 @@ from models.fixed_income.arrays import Floats
 from models.portfolio import matrix_pds
 
 _NOTCHES = range(1, scales.DEFAULT)
-_LETTER = dict(zip(_NOTCHES, pl.select(scales.letter(pl.lit(pl.Series(_NOTCHES)))).to_series(), strict=True))
 _NO_DEFAULT = 1e-12
 _SERVED = {"agency": pl.String, "notch": pl.Int64, "curve": pl.String, "pd_basis": pl.String}
 
@@ -79,7 +79,7 @@ def _supplied(context: StepContext) -> Iterator[tuple[str, _Matrix]]:
         symbols = dict(own.select("start", "from_rating").sort("start").rows())
         starts, rows = list(symbols), {}
         for notch in _NOTCHES:
-            if alike := [start for start in starts if _LETTER[start] == _LETTER[notch]]:
+            if alike := [start for start in starts if _letters()[start] == _letters()[notch]]:
                 rows[notch] = starts.index(min(alike, key=lambda start: (abs(start - notch), -start)))
         places = rows | {scales.DEFAULT: len(starts)}
         if (lost := own.filter(~pl.col("end").is_in(list(places)))).height:
@@ -108,5 +108,13 @@ def _estimated(context: StepContext) -> Iterator[tuple[str, _Matrix]]:
         sound = own.filter(is_sound, to_rating="D")["from_rating"]
         # A grade that was never held is never reached either, so its empty row does no harm.
         matrix = own["probability"].fill_null(0).to_numpy().reshape(len(scales.LETTERS), -1)
-        rows = {notch: scales.LETTERS.index(letter) for notch, letter in _LETTER.items() if letter in sound}
+        rows = {
+            notch: scales.LETTERS.index(letter) for notch, letter in _letters().items() if letter in sound
+        }
         yield agency, _Matrix(f"estimated {agency} matrix", list(scales.LETTERS), matrix, rows)
+
+
+@cache
+def _letters() -> dict[int, str]:
+    """By notch. Not made on import: a process that forks after polars has begun to work would hang."""
+    return dict(zip(_NOTCHES, pl.select(scales.letter(pl.lit(pl.Series(_NOTCHES)))).to_series(), strict=True))
