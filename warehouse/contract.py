@@ -12,15 +12,15 @@ if TYPE_CHECKING:
     import pandera.polars as pa
 
 _MANY_ROWS = 50_000
+_FIRST = pl.nth(0)
 
 
 class ContractError(Exception):
     """A computed table breaks its own declaration, so it is not published."""
 
 
-def value_checks(column: Column) -> Iterator[tuple[str, pl.Expr]]:
+def value_checks(column: Column, value: pl.Expr = _FIRST) -> Iterator[tuple[str, pl.Expr]]:
     """What each non-missing value must satisfy: the demand in words, and the test."""
-    value = pl.nth(0)
     if column.kind == "number":
         yield "must be a finite number", value.is_finite()
     if column.minimum is not None:
@@ -61,20 +61,33 @@ def _holds(test: pl.Expr, data: Any) -> pl.LazyFrame:
     return data.lazyframe.select(data.key).select(test.fill_null(True))
 
 
+def _values_hold(table: Table, frame: pl.DataFrame) -> bool:
+    """Every check of every column, in one pass."""
+    tests = [
+        test.all()
+        for column in table.columns_of(frame)
+        for _, test in value_checks(column, pl.nth(frame.get_column_index(column.name)))
+    ]
+    return not tests or frame.lazy().select(pl.all_horizontal(tests)).collect().item()
+
+
 def contract(table: Table, frame: pl.DataFrame) -> "pa.DataFrameSchema":
     """The pandera schema of ``table``, with the extra columns that ``frame`` holds."""
     import pandera.polars as pa  # slow to import, and queries never need it
 
+    # pandera's own search for bad values and repeated keys is slow, so it only describes those found.
+    is_faulty = not _values_hold(table, frame)
     return pa.DataFrameSchema(
         {
             column.name: pa.Column(
                 column.dtype,
-                [pa.Check(partial(_holds, test), error=demand) for demand, test in value_checks(column)],
+                [pa.Check(partial(_holds, test), error=demand) for demand, test in value_checks(column)]
+                if is_faulty
+                else [],
                 nullable=column.nullable,
             )
             for column in table.columns_of(frame)
         },
-        # pandera's own search for repeated keys is slow, so it runs only to describe those found.
         unique=list(table.key) if table.key and repeated(frame, table.key).any() else None,
         strict=True,
         name=table.name,

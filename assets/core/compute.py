@@ -1,15 +1,17 @@
-"""Where work is done: in this process, or on the workers of a Dask scheduler."""
+"""Where work is done: in threads of this process, or on the workers of a Dask scheduler."""
 
 import pickle
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 from typing import Any, TypeVar
 
-from assets.core.step import local_map
+from assets.core.threads import Threads
 from warehouse.errors import CreditmillError
+from warehouse.settings import Settings
 from warehouse.version import release
 
 _Item = TypeVar("_Item")
@@ -21,17 +23,31 @@ _WAIT_SECONDS = 30
 class Compute:
     """Workers only return results; the asset alone publishes. The scheduler is dialled on first use."""
 
-    def __init__(self, scheduler: str | None = None) -> None:
-        self._scheduler = scheduler
+    def __init__(self, scheduler: str | None = None, threads: Threads | None = None) -> None:
+        self._scheduler, self.threads = scheduler, threads or Threads()
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Compute":
+        chosen = settings.compute
+        return cls(chosen.scheduler, Threads(chosen.workers, chosen.max_memory_mb))
 
     @property
-    def width(self) -> int:
-        """How many items can be worked on at once."""
-        return max(1, sum(self._client.nthreads().values())) if self._scheduler else 1
+    def is_local(self) -> bool:
+        return not self._scheduler
+
+    def stream(self, function: Callable[[_Item], _Result], items: Iterable[_Item], /) -> Iterator[_Result]:
+        """The results in order, with no more items in hand than can be worked on at once."""
+        waiting = iter(items)
+        if self.is_local:
+            yield from self.threads.stream(function, waiting)
+            return
+        for first in waiting:
+            width = max(1, sum(self._client.nthreads().values()))
+            yield from self.map(function, [first, *islice(waiting, width - 1)])
 
     def map(self, function: Callable[[_Item], _Result], items: Iterable[_Item], /) -> list[_Result]:
-        if not self._scheduler:
-            return local_map(function, items)
+        if self.is_local:
+            return self.threads.map(function, items)
         client = self._client
         from distributed import KilledWorker
 

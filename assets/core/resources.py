@@ -31,4 +31,4 @@ class ComputeResource(dg.ConfigurableResource):
     """Local by default; a Dask client when the settings name a scheduler."""
 
     def connected(self, workspace: Workspace) -> closing[Compute]:
-        return closing(Compute(workspace.settings.compute.scheduler))
+        return closing(Compute.of(workspace.settings))

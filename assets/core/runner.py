@@ -1,7 +1,8 @@
 """Runs a step over some dates: skip what is unchanged, compute the rest, publish call by call."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -28,7 +29,12 @@ class Outcome:
     computed: int = 0
     unchanged: int = 0
     rows: int = 0
-    notes: dict[str, None] = field(default_factory=dict)
+    notes_by_day: dict[date, list[str]] = field(default_factory=dict)
+
+    @property
+    def notes(self) -> dict[str, None]:
+        """Each note once, in the order of the dates."""
+        return dict.fromkeys(note for _, notes in sorted(self.notes_by_day.items()) for note in notes)
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ class _Computed:
     days: tuple[date, ...]
     frames: dict[str, pl.DataFrame]
     notes: list[tuple[date | None, str]]
+    unmade_rows: dict[str, int] = field(default_factory=dict)
 
 
 def run_step(
@@ -49,7 +56,7 @@ def run_step(
 ) -> Outcome:
     snapshot = workspace.store.snapshot()
     _refuse_rejected_inputs(step, snapshot)
-    runner = _Runner(workspace, run_id, compute or Compute())
+    runner = _Runner(workspace, run_id, compute or Compute(threads=Compute.of(workspace.settings).threads))
     return runner.run(step, Inputs(step, snapshot, workspace.settings), sorted(set(days)), force)
 
 
@@ -93,19 +100,34 @@ class _Runner:
             self.run(link.step, upstream_inputs, link.dates(settings, due), False)
         outcome = Outcome(unchanged=len(days) - len(due))
         calls = [tuple(due[n : n + step.days_per_call]) for n in range(0, len(due), step.days_per_call)]
-        width = self.compute.width if step.days_per_call == 1 and len(calls) > 1 else 1
         show = progress(step.name)
-        for start in range(0, len(calls), width):
-            wave = [self._context(step, inputs, call) for call in calls[start : start + width]]
-            if len(wave) == 1:
-                wave[0].map = self.compute.map
-                results = [_call(step, wave[0])]
-            else:
-                results = self.compute.map(partial(_call_named, step.name), wave)
+        with closing(self._computed(step, inputs, calls)) as results:
             for result in results:
                 self.publish(step, result, provenances, outcome)
                 show(outcome.computed, len(due))
         return outcome
+
+    def _computed(
+        self, step: Step, inputs: Inputs, calls: list[tuple[date, ...]]
+    ) -> Generator[_Computed, None, None]:
+        """Each call's result. The caller publishes one before it asks for the next."""
+        if step.days_per_call > 1 or len(calls) < 2:
+            alone, together = calls, []
+        elif any(table.partitioning == "latest" for table in step.tables):
+            # With the newest date published first, the others need not make what it would replace.
+            alone, together = calls[-1:], calls[:-1]
+        elif self.compute.is_local:
+            alone, together = calls[:1], calls[1:]  # which shows how much memory one takes
+        else:
+            alone, together = [], calls
+        if len(together) == 1:
+            alone, together = alone + together, []
+        for days in alone:
+            context = self._context(step, inputs, days)
+            context.map, context.threads = self.compute.map, self.compute.threads.map
+            yield _call(step, context)
+        call = partial(_call, step) if self.compute.is_local else partial(_call_named, step.name)
+        yield from self.compute.stream(call, (self._context(step, inputs, days) for days in together))
 
     def _context(self, step: Step, inputs: Inputs, days: tuple[date, ...]) -> StepContext:
         settings, last = self.workspace.settings, days[-1]
@@ -114,7 +136,14 @@ class _Runner:
             for link, upstream in inputs.upstream.items()
             if not link.history
         }
-        return StepContext(days, settings, inputs.present, self._frames(inputs, days), fingerprints)
+        snapshot = self.workspace.store.snapshot()
+        replaced = frozenset(
+            table.name
+            for table in step.tables
+            if table.partitioning == "latest" and (snapshot.files(table)["as_of"] > last).any()
+        )
+        frames = self._frames(inputs, days)
+        return StepContext(days, settings, inputs.present, frames, fingerprints, replaced=replaced)
 
     def _frames(self, inputs: Inputs, days: tuple[date, ...]) -> dict[str, pl.DataFrame]:
         settings = self.workspace.settings
@@ -138,7 +167,7 @@ class _Runner:
     def publish(
         self, step: Step, result: _Computed, provenances: dict[date, Provenance], outcome: Outcome
     ) -> None:
-        split = {name: rows.partition_by("as_of", as_dict=True) for name, rows in result.frames.items()}
+        split = {name: _by_day(rows, result.days) for name, rows in result.frames.items()}
         parts, records = [], []
         for day in result.days:
             own = [Part(table, split[table.name].get((day,), table.empty()), day) for table in step.tables]
@@ -149,7 +178,9 @@ class _Runner:
                     "asset": step.name,
                     "as_of": day,
                     "family": step.family,
-                    "tables": json.dumps({part.table.name: part.rows.height for part in own}),
+                    "tables": json.dumps(
+                        {part.table.name: part.rows.height for part in own} | result.unmade_rows
+                    ),
                     "run_id": self.run_id,
                     "fingerprint": provenances[day].fingerprint,
                     "input_hashes": json.dumps(provenances[day].input_hashes, sort_keys=True),
@@ -159,10 +190,14 @@ class _Runner:
                     "notes": "\n".join(notes) or None,
                 }
             )
-            outcome.notes |= notes
+            outcome.notes_by_day[day] = list(notes)
         self.workspace.store.publish(parts, {PARTITIONS: PARTITIONS.frame(records)})
         outcome.computed += len(result.days)
-        outcome.rows += result.frames[step.name].height
+        outcome.rows += result.unmade_rows.get(step.name, result.frames[step.name].height)
+
+
+def _by_day(rows: pl.DataFrame, days: tuple[date, ...]) -> dict[tuple, pl.DataFrame]:
+    return {days: rows} if len(days) == 1 and rows.height else rows.partition_by("as_of", as_dict=True)
 
 
 def _call_named(name: str, context: StepContext) -> _Computed:
@@ -181,4 +216,4 @@ def _call(step: Step, context: StepContext) -> _Computed:
             frames[table.name] = table.conform(dated).sort(table.key)
             if not set(frames[table.name]["as_of"].unique()) <= set(context.days):
                 raise ValueError(f"{step.name} returned rows of {table.name} for dates not asked for")
-    return _Computed(context.days, frames, context.notes)
+    return _Computed(context.days, frames, context.notes, context.unmade_rows)

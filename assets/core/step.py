@@ -12,6 +12,7 @@ from typing import Any, Protocol, TypeVar
 import polars as pl
 
 from assets.core.progress import Progress, progress
+from assets.core.threads import in_worker
 from warehouse.feed import Feed
 from warehouse.settings import Settings
 from warehouse.table import Table
@@ -79,6 +80,8 @@ class StepContext:
     """One call of a step: its dates, and all that it may read.
 
     ``fingerprints`` are those of its own and its upstream partitions as of its last date, by step.
+    ``map`` may send its items to Dask; ``threads`` keeps them in this process, for those too large to send.
+    ``replaced`` names the tables that keep only their latest date, and have a later one than this call's.
     """
 
     days: tuple[date, ...]
@@ -88,6 +91,9 @@ class StepContext:
     fingerprints: Mapping[str, str] = field(default_factory=dict)
     map: Mapper = local_map
     notes: list[tuple[date | None, str]] = field(default_factory=list)
+    threads: Mapper = local_map
+    replaced: frozenset[str] = frozenset()
+    unmade_rows: dict[str, int] = field(default_factory=dict)
 
     @property
     def as_of(self) -> date:
@@ -101,13 +107,20 @@ class StepContext:
         """Whether the user supplies the feed. A file with only its header counts."""
         return feed.name in self.present
 
+    def unless_replaced(self, table: Table, rows: int, make: Callable[[], pl.DataFrame]) -> pl.DataFrame:
+        """What ``make`` gives. Where nobody could read it, only the number of its ``rows`` is recorded."""
+        if table.name not in self.replaced:
+            return make()
+        self.unmade_rows[table.name] = rows
+        return table.empty()
+
     def note(self, text: str, day: date | None = None) -> None:
         """Tell the user something, and keep it with the partition of ``day`` (else of every date)."""
         self.notes.append((day, text))
 
     def progress(self, label: str) -> Progress:
         """A callback, taking the work done and the total, that shows progress on standard error."""
-        return progress(label)
+        return (lambda done, total: None) if in_worker() else progress(label)
 
 
 Needs = Callable[[Settings, frozenset[str]], str | None]

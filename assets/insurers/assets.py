@@ -132,7 +132,7 @@ def insurer_panel(context: StepContext) -> Tables:
     if panel is None:
         return {}
     return {
-        INSURER_PANEL: panel.table(),
+        INSURER_PANEL: context.unless_replaced(INSURER_PANEL, panel.rows.height, panel.table),
         INSURER_PANEL_BOUNDS: panel.bounds() if kept_bounds is None else kept_bounds,
         INSURER_PANEL_SCORES: panel.scores(),
         INSURER_EXITS: panel.firms.drop_nulls("exit_date").select(INSURER_EXITS.names[1:]),
@@ -157,7 +157,11 @@ def pd_coefficients(context: StepContext) -> Tables:
     if (panel := panel_of(context)) is None:
         return {}
     calibration = calibrated(
-        panel, context.settings[PdSettings], mapper=context.map, show=context.progress("SMC temperature, %")
+        panel,
+        context.settings[PdSettings],
+        context.threads,
+        mapper=context.map,
+        show=context.progress("SMC temperature, %"),
     )
     for note in chain(sample_notes(panel), calibration.notes()):
         context.note(note)
@@ -197,7 +201,9 @@ def pd_term_structure(context: StepContext) -> Tables:
     scoring = Scoring(panel, _stored(context), context.settings[PdSettings])
     for note in scoring.notes():
         context.note(note)
-    return scoring.tables()
+    return scoring.tables() | {
+        PD_HISTORY: context.unless_replaced(PD_HISTORY, panel.rows.height, scoring.history)
+    }
 
 
 @step(
@@ -217,10 +223,10 @@ def pd_validation(context: StepContext) -> Tables:
         panel if stored.as_of == context.as_of else build_panel(sources, stored.as_of, context[PD_COVARIATES])
     )
     tests = (
-        validation.in_sample(seen or panel, stored, context.settings[PdSettings]),
-        validation.out_of_time(sources, panel),
+        lambda: validation.in_sample(seen or panel, stored, context.settings[PdSettings]),
+        lambda: validation.out_of_time(sources, panel),
     )
     parts = defaultdict(list)
-    for table, rows in chain(summaries(panel), *tests):
+    for table, rows in chain(summaries(panel), *context.threads(lambda test: list(test()), tests)):
         parts[table].append(rows)
     return {table: pl.concat(frames) for table, frames in parts.items()}

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from threadpoolctl import threadpool_limits
 
+from assets.core.step import Mapper, local_map
+from assets.core.threads import one_blas_thread
 from assets.insurers.calibration_tables import (
     PD_COEFFICIENTS,
     PD_COVARIATES,
@@ -138,19 +139,22 @@ class Calibration:
         return {table: frame.with_columns(risk=pl.lit(risk)) for table, frame in frames.items()}
 
 
-def calibrated(panel: InsurerPanel, settings: PdSettings, **arguments: Any) -> Calibration:
+def calibrated(
+    panel: InsurerPanel, settings: PdSettings, threads: Mapper = local_map, **arguments: Any
+) -> Calibration:
     """Both risks, on the covariates that vary. ``arguments`` go to ``calibrate``."""
     covariates = described(panel)
     names, level = covariates.filter(status="ok")["covariate"].to_list(), None
     chosen = options(settings, names, panel.countries)
-    # The matrix products are too small to gain from threads, which stall when the machine is busy.
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         if panel.terms:
             names, fits = robust_fits(panel, panel.terms, chosen, **arguments)
             covariates, level = _with_terms(covariates, panel, panel.terms, names), level_weights(settings)
         else:
             factored = panel.observed(panel.factored(names))
-            fits = {risk: calibrate(factored, risk, chosen, **arguments) for risk in Risk}
+            each = local_map if settings.method == "smc" else threads  # smc shares out its own work
+            found = each(lambda risk: calibrate(factored, risk, chosen, **arguments), Risk)
+            fits = dict(zip(Risk, found, strict=True))
     by_name = {risk.name.lower(): fit for risk, fit in fits.items()}
     return Calibration(settings, covariates, [INTERCEPT, *names], by_name, _defaults(panel, settings), level)
 

@@ -84,10 +84,10 @@ def firm_covariate(
     name: str, financials: pl.DataFrame, rows: pl.DataFrame, months: int, rule: Treatment | float
 ) -> FirmCovariate | None:
     """None if it is wholly missing. ``rule`` is a stored treatment, or the percentile for a new one."""
-    statement, month = rows["statement"].to_numpy(), rows["month"].to_numpy()
+    statement, month = rows["statement"].to_numpy().astype(np.intp), rows["month"].to_numpy()
 
     def by_row(quantity: pl.Expr) -> Floats:
-        return _finite(financials, quantity)[statement]
+        return _finite(financials, quantity).take(statement)
 
     raw = level = by_row(_quantity(name, financials))
     shift = np.zeros(months)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -62,8 +63,12 @@ class InsurerPanel:
 
     def values(self, name: str) -> Floats | None:
         if name in self.common:
-            return self.common[name][self.index("country_code"), self.index("month")]
+            return self.common[name].ravel().take(self._cells)
         return self.own[name].values if name in self.own else None
+
+    @cached_property
+    def _cells(self) -> Ints:
+        return self.index("country_code") * len(self.months) + self.index("month")
 
     def at(self, values: Floats, rows: Ints | slice = slice(None)) -> Floats:
         """For some rows, a quantity that is by country and month, or by spell of ``terms``."""

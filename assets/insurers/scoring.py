@@ -27,8 +27,8 @@ from models.insurer_pd import (
     contributions,
     default_count_distribution,
     term_structure,
-    unfold,
 )
+from models.insurer_pd.cumulative import cumulative_pds
 from models.insurer_pd.term_structure import Probabilities
 from warehouse.table import Table
 
@@ -53,7 +53,8 @@ class Scoring:
         self._key_horizons = np.array(settings.shown_horizons())
 
     def tables(self) -> dict[Table, pl.DataFrame]:
-        scored = {PD_HISTORY: self._history()}
+        """All but pd_history."""
+        scored: dict[Table, pl.DataFrame] = {}
         if len(self._live):
             shocked = {name: self._stressed(shifts) for name, shifts in self._settings.scenarios.items()}
             stressed = {name: each.cumulative_pd[self._key_horizons - 1] for name, each in shocked.items()}
@@ -70,6 +71,15 @@ class Scoring:
                 scored[PD_STRESS] = pl.concat(self._stress(base, stressed))
                 scored[PD_STRESS_FORWARD] = pl.concat(self._forward_stress(shocked))
         return {table: self._stored.traced(rows).select(table.names[1:]) for table, rows in scored.items()}
+
+    def history(self) -> pl.DataFrame:
+        """pd_history."""
+        model = self._stored.model.up_to(self._driver_horizon)
+        [pds] = deque(cumulative_pds(model, self._factored), maxlen=1)
+        rows = self._labels.select(
+            "firm_id", "month", "caution", horizon_months=self._driver_horizon, cumulative_pd=pds
+        )
+        return self._stored.traced(rows).select(PD_HISTORY.names[1:])
 
     def notes(self) -> Iterator[str]:
         stored, panel = self._stored, self._panel
@@ -96,18 +106,6 @@ class Scoring:
             name: pl.Series(keys)[np.tile(np.arange(len(keys)), len(self._live))],
         }
         return pl.DataFrame(rows | {column: values.T.ravel() for column, values in figures.items()})
-
-    def _history(self) -> pl.DataFrame:
-        [last] = deque(
-            unfold(self._stored.model.up_to(self._driver_horizon), self._factored.linear), maxlen=1
-        )
-        return self._labels.select(
-            "firm_id",
-            "month",
-            "caution",
-            horizon_months=self._driver_horizon,
-            cumulative_pd=last.cumulative_pd,
-        )
 
     def _ratings(self) -> pl.DataFrame:
         bounds, reached = self._settings.rating_bounds_bp, self._settings.horizons >= _YEAR

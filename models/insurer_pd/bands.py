@@ -5,11 +5,17 @@ its inverse Hessian is too small. The prior counts as one more cluster for each 
 same at every horizon: without that, a slope that only the prior holds would look exactly known.
 """
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
+from numpy.typing import NDArray
 
 from models.insurer_pd.curves import Curves, Family, gram
 from models.insurer_pd.likelihood import Expansion, Likelihood, inverse
 from models.insurer_pd.panel import Floats
+
+_HORIZONS_AT_ONCE = 12
 
 
 def per_horizon_errors(likelihood: Likelihood, at: Expansion) -> Floats:
@@ -26,8 +32,7 @@ def curve_errors(likelihood: Likelihood, family: Family, curves: Curves, at: Exp
     for own in owners:
         basis, sizes, _ = np.linalg.svd(shapes[:, own], full_matrices=False)
         shapes[:, own] = np.pad(basis * (sizes > 1e-12 * sizes[0]), ((0, 0), (0, own.sum() - len(sizes))))
-    by_horizon = zip(likelihood.scores(at.coefficients), shapes, strict=True)
-    firms = sum(scores[:, owner] * shape for scores, shape in by_horizon)
+    firms = _along(shapes, owners, likelihood.scores(at.coefficients))
     prior = np.array(owners) * shapes.sum(axis=0) * np.sqrt(likelihood.precision[owner])
     errors = np.vstack([firms, prior]) @ inverse(gram(at.information[:, owner][:, :, owner], shapes, shapes))
     covariance = errors.T @ errors
@@ -35,3 +40,14 @@ def curve_errors(likelihood: Likelihood, family: Family, curves: Curves, at: Exp
         (shapes[:, own] @ covariance[np.ix_(own, own)] * shapes[:, own]).sum(axis=1) for own in owners
     ]
     return np.sqrt(np.column_stack(variances).clip(min=0))
+
+
+def _along(shapes: Floats, owners: list[NDArray[np.bool_]], scores: Iterator[Floats]) -> Floats:
+    """By firm and shape: Σ over horizons of the shape times the firm's score of the shape's covariate."""
+    total = np.zeros((shapes.shape[1], 0))
+    for first in range(0, len(shapes), _HORIZONS_AT_ONCE):
+        some = np.array([each.T for each in islice(scores, _HORIZONS_AT_ONCE)])  # horizon, covariate, firm
+        total = total if first else np.zeros((len(total), some.shape[2]))
+        for column, own in enumerate(owners):
+            total[own] += shapes[first : first + _HORIZONS_AT_ONCE, own].T @ some[:, column]
+    return total.T

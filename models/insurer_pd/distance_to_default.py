@@ -8,7 +8,6 @@ Jacobian of that inversion. The drift is profiled out.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize.elementwise import bracket_root, find_root
 from scipy.special import ndtr
 
 from models.insurer_pd.panel import Floats, Ints
@@ -87,6 +86,8 @@ class _Windows:
         every, (low, high) = np.arange(len(self._gaps)), np.log(_VOLATILITY_BOUNDS)
         _, squares = self._residuals(every, np.log(self._assets / self._book))
         guess = (np.log(squares / self._counted.sum(axis=1)) / 2).clip(low + 1, high - 1)
+        from scipy.optimize.elementwise import bracket_root, find_root  # slow to import
+
         bracket = bracket_root(
             self._score, guess - 0.05, guess + 0.05, xmin=low, xmax=high, args=(every,), maxiter=20
         )

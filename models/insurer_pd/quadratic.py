@@ -19,8 +19,8 @@ and covariate. Shapes are by horizon and weight. ``family.owner`` gives each wei
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # which imports optimize, a slow module, only when it is used
 from scipy.linalg import lapack
-from scipy.optimize import nnls
 
 from models.insurer_pd.curves import Curves, Family, gram
 from models.insurer_pd.likelihood import Expansion
@@ -67,7 +67,7 @@ class Quadratic:
             # The factor is triangular and the bounded weights come last, so they are solved for alone.
             free = np.count_nonzero(family.sign == 0)
             sign = family.sign[free:]
-            weights[free:] = sign * nnls(root[free:, free:] * sign, target[free:])[0]
+            weights[free:] = sign * scipy.optimize.nnls(root[free:, free:] * sign, target[free:])[0]
             weights[:free] = _solve(root[:free, :free], target[:free] - root[:free, free:] @ weights[free:])
         change = family.by_owner(shapes * weights) - self._at.coefficients
         residual = self._gradient - self._pull(change)

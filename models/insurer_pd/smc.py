@@ -16,8 +16,8 @@ weight of the curves. Objective values and resampling weights are by particle.
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy  # which imports optimize, a slow module, only when it is used
 from scipy.linalg import solve_triangular
-from scipy.optimize import brentq
 from scipy.special import softmax
 
 from models.insurer_pd.curves import Curves, Family
@@ -161,7 +161,7 @@ def _rise(cloud: _Cloud, most: float, wanted: float) -> float:
         return _effective(cloud.weights(np.exp(log_rise))) - wanted
 
     highest, lowest = np.log(most), -300.0
-    return most if surplus(highest) >= 0 else float(np.exp(brentq(surplus, lowest, highest)))
+    return most if surplus(highest) >= 0 else float(np.exp(scipy.optimize.brentq(surplus, lowest, highest)))
 
 
 def _effective(weights: Floats) -> float:

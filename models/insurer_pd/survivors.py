@@ -105,10 +105,11 @@ class Survivors:
         for h, row in enumerate(coefficients):
             months = np.minimum(self._length, self._reach - h)
             window = self._first_window + np.maximum(months - 1, 0)
-            factors = np.exp(np.where(months > 0, self._own @ row[self._columns], -np.inf))
+            counts = months > 0
+            factors = np.exp(self._own @ row[self._columns] * counts) * counts
             sums = self._windows @ (cells[:, h, None] * self._common)
             total = sparse.csr_array((factors, window, self._firm_edges), (firms, windows)) @ sums
-            weights = (factors * sums[window, 0], spells, self._firm_edges)
+            weights = (factors * sums[:, 0].take(window), spells, self._firm_edges)
             total[:, self._columns] += sparse.csr_array(weights, (firms, len(spells))) @ self._own
             yield total
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.insurer_pd.panel import DT, Floats
 
-_CERTAIN = 50.0  # beyond this log intensity, the event is certain to machine precision
+CERTAIN = 50.0  # beyond this log intensity, the event is certain to machine precision
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Probabilities:
 
 def monthly_mean(log_intensity: Floats) -> Floats:
     """The intensity times dt. Like ``_chance``, it overwrites its argument: a new array would cost more."""
-    mean = np.exp(np.minimum(log_intensity, _CERTAIN, out=log_intensity), out=log_intensity)
+    mean = np.exp(np.minimum(log_intensity, CERTAIN, out=log_intensity), out=log_intensity)
     return np.multiply(mean, DT, out=mean)
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from models.insurer_pd.cumulative import cumulative_pds
 from models.insurer_pd.panel import Floats, Ints, Panel, Risk
-from models.insurer_pd.term_structure import Model, unfold
+from models.insurer_pd.term_structure import Model
 
 CAP_SHARES = np.append(np.arange(0, 50, 2), np.arange(50, 1001, 10)) / 1000
 
@@ -40,12 +41,14 @@ def _counts_below(scores: Floats, levels: Floats) -> Ints:
     """
     bits = levels.view(np.int64)
     shift = int((bits[-1] - bits[0]) // _BUCKETS).bit_length()
-    own, buckets = (bits - bits[0] >> shift) + 1, (scores.view(np.int64) - bits[0] >> shift) + 1
+    origin = int(bits[0]) - (1 << shift)  # the scores below every level fall in bucket 0
+    own, buckets = bits - origin >> shift, scores.view(np.int64) - origin
+    buckets >>= shift
     buckets.clip(0, own[-1] + 1, out=buckets)
     shared = np.zeros(own[-1] + 2, bool)
     shared[own] = True
     apart = (np.bincount(buckets, minlength=len(shared)) * ~shared).cumsum()[own]
-    near = np.sort(scores[shared.take(buckets)])
+    near = np.sort(scores.compress(shared.take(buckets, mode="wrap")))
     return np.column_stack(
         [apart + near.searchsorted(levels, "left"), apart + near.searchsorted(levels, "right")]
     )
@@ -80,8 +83,8 @@ def performance(model: Model, panel: Panel, first_month: int = 0) -> Iterator[Pe
     months, openings = np.unique(scored.month, return_index=True)
     place = np.full(len(panel.month), len(rows))
     place[rows] = np.arange(len(rows))
-    for horizon, probabilities in enumerate(unfold(model, scored.linear), 1):
-        scores, hits = probabilities.cumulative_pd, doomed[ahead <= horizon]
+    for horizon, scores in enumerate(cumulative_pds(model, scored), 1):
+        hits = doomed[ahead <= horizon]
         realised = np.bincount(panel.month[hits], minlength=panel.months) / firms
         realised[max(panel.months - horizon, 0) :] = np.nan
         predicted = np.full(panel.months, np.nan)

@@ -1,7 +1,7 @@
 """Appendix C: a transition matrix whose entries fall away exponentially from the diagonal."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy  # which imports optimize, a slow module, only when it is used
 
 from models.fixed_income.arrays import Floats
 
@@ -47,4 +47,6 @@ def _exponential(observed: Floats, total: float) -> Floats:
 
     best = int(error(_DECAYS).argmin())  # the error can have several minima
     around = _DECAYS[max(best - 1, 0)], _DECAYS[min(best + 1, len(_DECAYS) - 1)]
-    return curve(minimize_scalar(error, bounds=around, method="bounded", options={"xatol": 1e-10}).x)
+    return curve(
+        scipy.optimize.minimize_scalar(error, bounds=around, method="bounded", options={"xatol": 1e-10}).x
+    )

@@ -86,6 +86,10 @@ class ComputeSettings(Section):
 
     scheduler: str | None = None
     """The address of a Dask scheduler, such as tcp://127.0.0.1:8786. Without it, work is done locally."""
+    workers: int | None = Field(None, ge=1)
+    """The most months, issuers or firms that are computed at once locally. Unset, one for each core."""
+    max_memory_mb: float | None = Field(None, gt=0)
+    """Fewer are computed at once if they would take more than this. Unset, half of the free memory."""
 
 
 class AlertSettings(Section):

@@ -155,3 +155,23 @@ def test_results_whose_feed_is_gone_are_stale_until_withdrawn(mill):
     assert stale(mill, step) == [1, 2, 3, 4, 5]
     withdraw(mill.load(), step, DAYS, "run")
     assert (seen(mill, step), stale(mill, step)) == ([], [])
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_a_table_that_a_later_date_replaces_is_not_made_but_is_counted(workers, mill):
+    newest, made = replace(COUNTS, name="newest", partitioning="latest"), []
+
+    def compute(context):
+        rows = pl.DataFrame({"seen": [context[MARKET_SERIES].height]})
+        context.note(f"day {context.as_of.day}")
+        kept = context.unless_replaced(newest, 1, lambda: made.append(context.as_of) or rows)
+        return {COUNTS: rows, newest: kept}
+
+    step = replace(counting(Input(MARKET_SERIES, "date")), compute=compute, tables=(COUNTS, newest))
+    workspace = mill.append_settings(f"[compute]\nworkers = {workers}").load()
+    assert list(run_step(workspace, step, DAYS).notes) == [f"day {day.day}" for day in DAYS]
+    run_step(workspace, step, DAYS[:1], force=True)
+    assert made == DAYS[-1:]
+    assert workspace.store.snapshot().read(newest).rows() == [(DAYS[-1], 5)]
+    assert mill.sql("SELECT seen FROM counts ORDER BY as_of")["seen"].to_list() == [1, 2, 3, 4, 5]
+    assert mill.sql("SELECT DISTINCT tables FROM partitions").rows() == [('{"counts": 1, "newest": 1}',)]

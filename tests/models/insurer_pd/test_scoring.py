@@ -9,9 +9,11 @@ from models.insurer_pd import (
     CAP_SHARES,
     Model,
     contributions,
+    cumulative,
     default_count_distribution,
     performance,
     term_structure,
+    unfold,
 )
 from models.insurer_pd.validation import Ranking
 from tests.models.insurer_pd.plain import untidy_panel
@@ -98,3 +100,14 @@ def test_performance_follows_its_definitions():
         model_error = sum((realised[t] - scores[panel.month == t].mean()) ** 2 for t in months)
         naive_error = sum((realised[t] - realised[t - horizon]) ** 2 for t in months)
         assert found.dynamic_r2 == pytest.approx(1 - model_error / naive_error)
+
+
+@pytest.mark.parametrize("spread", [0.5, 60])
+def test_a_panel_scored_in_blocks_has_the_very_bits_of_one_scored_whole(spread, monkeypatch):
+    monkeypatch.setattr(cumulative, "_BLOCK_ROWS", 37)
+    (panel, _), model = untidy_panel(1), some_model(1, spread=spread)
+    model.other_exit[3], model.default[-1] = [-np.inf, 0, 0, 0, 0], np.nan
+    for blocked, whole in zip(
+        cumulative.cumulative_pds(model, panel), unfold(model, panel.linear), strict=True
+    ):
+        assert np.array_equal(blocked, whole.cumulative_pd, equal_nan=True)
