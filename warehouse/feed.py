@@ -30,12 +30,14 @@ class FeedRule:
     """A rule over all the feed's rows, the settings and the feeds it ``needs``.
 
     ``offenders`` returns the rows that break it. The rule is not applied while a needed feed is absent.
+    With ``by_row`` it judges each row without regard to the feed's others.
     """
 
     column: str
     offenders: Callable[[pl.DataFrame, Mapping[str, pl.DataFrame], Settings], pl.DataFrame]
     reason: str
     needs: tuple[str, ...] = ()
+    by_row: bool = False
 
 
 def reference(column: str, feed: str) -> FeedRule:
@@ -45,6 +47,7 @@ def reference(column: str, feed: str) -> FeedRule:
         lambda rows, feeds, _: rows.filter(~pl.col(column).is_in(feeds[feed][column].implode())),
         f"is not in the {feed} feed; add it there, or correct the id",
         needs=(feed,),
+        by_row=True,
     )
 
 

@@ -73,7 +73,9 @@ def newest_date(feed: Feed, snapshot: Snapshot, until: date = date.max) -> date 
     if feed.dated_by is None:
         return None
     dated = pl.date(feed.dated_by, 12, 31) if feed[feed.dated_by].kind == "integer" else pl.col(feed.dated_by)
-    return snapshot.read(feed, columns=[feed.dated_by]).select(dated.filter(dated <= until).max()).item()
+    parts = (snapshot.read_files(feed, file, [feed.dated_by]) for file in snapshot.files(feed).iter_slices(1))
+    newest = (part.select(dated.filter(dated <= until).max()).item() for part in parts)
+    return max(filter(None, newest), default=None)
 
 
 def _freshness(feed: Feed, context: AlertContext) -> str | None:

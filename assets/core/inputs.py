@@ -2,18 +2,16 @@
 
 import hashlib
 import json
-from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property, reduce
 from typing import Any
 
-import numpy as np
 import polars as pl
 from pydantic_core import to_jsonable_python
 
-from assets.core.digest import row_hashes
 from assets.core.step import Input, Step
+from assets.core.totals import Totals
 from warehouse.settings import Settings
 from warehouse.store import Snapshot
 
@@ -51,17 +49,33 @@ class _DatedFeed:
         return self._totals.between(self._earliest(day), day)
 
     @cached_property
-    def _totals(self) -> "_Totals":
+    def _totals(self) -> Totals:
         if (totals := _totals_by_input.get(self._identity)) is None:
             if len(_totals_by_input) >= _MOST_REMEMBERED:
                 _totals_by_input.clear()
-            totals = _totals_by_input[self._identity] = _Totals.of(self._rows)
+            totals = _totals_by_input[self._identity] = self._new_totals()
         return totals
 
+    def _new_totals(self) -> Totals:
+        if (column := self._date_column) and not self._source.where:
+            return Totals.of_feed(self._snapshot, self._source.feed, column)
+        return Totals.of(self._rows.drop(_KNOWN), self._rows[_KNOWN])
+
+    @property
+    def _date_column(self) -> str | None:
+        """The column that alone says when a stored row is known, so that parts can be taken one by one."""
+        source = self._source
+        is_plain = not (source.known_with or source.feed.superseded)
+        return source.known_on if is_plain and isinstance(source.known_on, str) else None
+
     def known(self, first: date, last: date) -> pl.DataFrame:
-        rows = self._rows.filter(pl.col(_KNOWN).is_between(self._earliest(first), last))
-        feed = self._source.feed
-        rows = rows.drop(_KNOWN).sort(feed.version_key)
+        feed, span = self._source.feed, (self._earliest(first), last)
+        if (column := self._date_column) and self._source.window_days:
+            rows = self._snapshot.read(feed, where=pl.col(column).is_between(*span))
+            rows = rows.filter(self._source.where(self._settings)) if self._source.where else rows
+        else:
+            rows = self._rows.filter(pl.col(_KNOWN).is_between(*span)).drop(_KNOWN)
+        rows = rows.sort(feed.version_key)
         if feed.versioned_by and not self._source.every_version:
             return rows.unique(feed.key, keep="last", maintain_order=True)
         return rows
@@ -87,30 +101,8 @@ class _DatedFeed:
         return rows.with_columns(pl.coalesce(dates, date.min).alias(_KNOWN))
 
 
-@dataclass(frozen=True)
-class _Totals:
-    """Running counts and wrapping sums of row hashes by date, which are the same in any row order."""
-
-    dates: list[date]
-    counts: list[int]
-    sums: list[int]
-
-    @classmethod
-    def of(cls, rows: pl.DataFrame) -> "_Totals":
-        known = rows[_KNOWN].to_numpy()
-        order = np.argsort(known)
-        dates, starts = np.unique(known[order], return_index=True)
-        sums = np.concatenate([np.zeros(1, np.uint64), row_hashes(rows.drop(_KNOWN))[order].cumsum()])
-        counts = np.append(starts, len(known))
-        return cls(dates.tolist(), counts.tolist(), sums[counts].tolist())
-
-    def between(self, first: date, last: date) -> str:
-        start, end = bisect_left(self.dates, first), bisect_right(self.dates, last)
-        return f"{self.counts[end] - self.counts[start]}:{(self.sums[end] - self.sums[start]) % 2**64:016x}"
-
-
 # Several steps, their upstream steps and the report all hash the same inputs in one run.
-_totals_by_input: dict[object, _Totals] = {}
+_totals_by_input: dict[object, Totals] = {}
 
 
 def settings_used(step: Step, settings: Settings) -> str:

@@ -1,11 +1,13 @@
 """What a load would do to the rows that are stored, and whether that is past the limit."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from warehouse.feed import SOURCE
 from warehouse.loading.folder import Folder
+from warehouse.loading.parts import Untouched
 from warehouse.reading.formats.grid import number_text
 from warehouse.settings.operations import LoadingSettings
 
@@ -62,7 +64,7 @@ class Changes:
         return f"the load {self.summary}: " + "; ".join([*lines, *self.cut_off[:_FILES_NAMED]])
 
 
-def compared(old: pl.DataFrame, new: pl.DataFrame, folder: Folder) -> Changes:
+def compared(old: pl.DataFrame, new: pl.DataFrame, folder: Folder, untouched: Untouched) -> Changes:
     """Rows are matched by key. One that only moves to another file, or gains a value, has not changed."""
     key = list(folder.feed.version_key)
     values = [name for name in old.columns if name not in (*key, *(column.name for column in SOURCE))]
@@ -77,7 +79,8 @@ def compared(old: pl.DataFrame, new: pl.DataFrame, folder: Folder) -> Changes:
     differs = [pl.col(name).is_not_null() & pl.col(name).ne_missing(pl.col(_NEW + name)) for name in values]
     pairs = pairs.filter(pl.any_horizontal(is_removed, *differs))
     counts = pairs.group_by("source_file").agg(removed=is_removed.sum(), changed=(~is_removed).sum())
-    stored = dict(old["source_file"].value_counts().rows())
+    stored = Counter(dict(old["source_file"].value_counts().rows()))
+    stored.update(untouched.rows_from(counts["source_file"].to_list()))
     files = {name: FileChange(stored[name], *counted) for name, *counted in counts.sort("source_file").rows()}
     return Changes(files, _cut_off(pairs, values, folder))
 

@@ -1,7 +1,9 @@
 """What is known of each of a feed's files, and whether it must be read again."""
 
 import hashlib
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,12 +15,14 @@ from warehouse.loading.inbox import stamp
 from warehouse.reading.faults import describe
 from warehouse.reading.file import ParsedFile, file_bytes, read_bytes, unread
 from warehouse.reading.reader import FileReader, Unreadable
+from warehouse.reading.together import may_be_plain, read_together
 from warehouse.store.checksums import sha256_of
 
 STILL_WRITTEN = "is still being written; run again when it is complete"
 # Ends the read_with of a file that broke a rule of the whole feed, which other files or feeds may mend.
 _RULED_OUT = "+rules"
 _ATTEMPTS = 3
+_FEWEST_TOGETHER, _MOST_TOGETHER, _SMALL_BYTES = 8, 128, 250_000
 
 Record = dict[str, Any]
 
@@ -84,13 +88,32 @@ class File:
         except Unreadable as error:
             self.sha256, self.parsed = None, unread(self.reader, error)
             return
-        self.ends_in_mid_line = not data.endswith((b"\n", b"\r"))
-        self.data = data if self.keep_as else b""
+        self._hold(data)
         with ThreadPoolExecutor(1) as meanwhile:
             hashed = meanwhile.submit(hashlib.sha256, data)
             if unless is None or hashed.result().hexdigest() != unless:
                 self.parsed = read_bytes(data, self.reader)
         self.sha256 = None if self.parsed and self.parsed.too_large else hashed.result().hexdigest()
+
+    def _hold(self, data: bytes) -> None:
+        self.ends_in_mid_line = not data.endswith((b"\n", b"\r"))
+        self.data = data if self.keep_as else b""
+
+    @staticmethod
+    def read_new_and_small(files: Iterable["File"]) -> None:
+        """Read those that can be read together. The others are left unread."""
+        new = [file for file in files if not (file.before or file.parsed) and may_be_plain(file.reader)]
+        for first in range(0, len(new) if len(new) >= _FEWEST_TOGETHER else 0, _MOST_TOGETHER):
+            small = []
+            for file in new[first : first + _MOST_TOGETHER]:
+                with suppress(OSError, Unreadable):
+                    if file.path.stat().st_size <= _SMALL_BYTES:
+                        small.append((file, file._steady_bytes()))
+            parsed = read_together([(data, file.reader) for file, data in small])
+            for file, data in small:
+                if file.reader.name in parsed:
+                    file._hold(data)
+                    file.parsed, file.sha256 = parsed[file.reader.name], hashlib.sha256(data).hexdigest()
 
     def _steady_bytes(self) -> bytes:
         for _ in range(_ATTEMPTS):

@@ -132,7 +132,9 @@ class Folder:
         for file in self.files.values():
             if file.path in unfinished:
                 file.parsed = unread(file.reader, Unreadable(STILL_WRITTEN))
-            else:
+        File.read_new_and_small(self.files.values())
+        for file in self.files.values():
+            if not file.parsed:
                 file.look()
 
     def _touched(self) -> Iterator[Path]:

@@ -10,6 +10,7 @@ from warehouse.loading.changes import Changes, compared, counted
 from warehouse.loading.files import File, Record
 from warehouse.loading.folder import Folder
 from warehouse.loading.inbox import stamp
+from warehouse.loading.parts import Untouched, divided
 from warehouse.loading.rebuild import Rebuild
 from warehouse.loading.tables import REJECTED_ROWS, held_table, own_files, own_rows
 from warehouse.reading.faults import FAULTS
@@ -48,6 +49,8 @@ def load_feed(
     with store.lock(f"feed-{feed.name}"):
         snapshot = store.snapshot()
         folder = Folder.looked_at(snapshot, feed, settings, wait=wait, accept=accept)
+        if not (folder.files or folder.before or own_files(snapshot, feed).height):
+            return Load(files=0, files_read=0, rows=0, changed=False)
         return _Loading(store, snapshot, folder, run_id).run(accept)
 
 
@@ -57,13 +60,14 @@ class _Loading:
     def __init__(self, store: Store, snapshot: Snapshot, folder: Folder, run_id: str) -> None:
         self._store, self._folder, self._run_id = store, folder, run_id
         self._feed = feed = folder.feed
-        self._stored_rows = snapshot.row_count(feed)
+        self._stored_files, self._stored_rows = snapshot.files(feed), snapshot.row_count(feed)
         self._damaged = damaged(store.root, own_files(snapshot, feed))
         rows = pl.concat([snapshot.files(feed), snapshot.files(held_table(feed))])
         self._rows_are_lost = bool(self._damaged.join(rows, on="path").height)
         self._snapshot = snapshot.without(self._damaged)
         if self._rows_are_lost:
             self._snapshot = self._snapshot.without(rows)
+        self._untouched = Untouched(self._snapshot, feed, rebuild_all=bool(self._damaged.height))
 
     def run(self, accept: bool) -> Load:
         folder, feed, settings = self._folder, self._feed, self._folder.settings
@@ -71,7 +75,8 @@ class _Loading:
         if is_damaged:
             for file in (file for file in folder.files.values() if not file.parsed):
                 file.read()
-        parts, notes = Rebuild(folder, self._snapshot, self._store.tables, feed, settings, is_damaged).run()
+        tables, untouched = self._store.tables, self._untouched
+        parts, notes = Rebuild(folder, self._snapshot, tables, feed, settings, untouched, is_damaged).run()
         rows = next((part.rows for part in parts if part.table is feed), None)
         changes = self._changes(parts)
         alarm = changes.alarm(folder)
@@ -90,9 +95,18 @@ class _Loading:
             self._publish([], hold.records(folder, message))
             return replace(done, problems=(message, *done.problems), is_held=True)
         self._keep_versions()
-        self._publish([*parts, *self._rejected_rows()], self._records(changes))
+        self._publish([*self._divided(parts), *self._rejected_rows()], self._records(changes))
         mended = tuple(map(describe, self._damaged.to_dicts()))
-        return done if rows is None else replace(done, rows=rows.height, changed=True, mended=mended)
+        if rows is None:
+            return done
+        return replace(done, rows=rows.height + untouched.row_count, changed=True, mended=mended)
+
+    def _divided(self, parts: list[Part]) -> list[Part]:
+        rows = {part.table: part.rows for part in parts}
+        if (feed := self._feed) not in rows:
+            return parts
+        own = divided(feed, rows[feed], rows[held_table(feed)], self._stored_files, self._untouched)
+        return [*own, *(part for part in parts if part.table is not feed)]
 
     def _changes(self, parts: list[Part]) -> Changes:
         """A row that a later version supersedes is still stored, so versions are compared."""
@@ -101,8 +115,10 @@ class _Loading:
         built = [part for part in parts if part.table in (self._feed, self._feed.superseded)]
         if not (built and self._stored_rows):
             return Changes()
-        old = pl.concat([self._snapshot.read(part.table) for part in built], how="diagonal")
-        return compared(old, pl.concat([part.rows for part in built], how="diagonal"), self._folder)
+        touched = self._snapshot.without(self._untouched.files)
+        old = pl.concat([touched.read(part.table) for part in built], how="diagonal")
+        new = pl.concat([part.rows for part in built], how="diagonal")
+        return compared(old, new, self._folder, self._untouched)
 
     def _without_rows(self) -> list[str]:
         """The files whose rows were lost from the store, and cannot be read again."""

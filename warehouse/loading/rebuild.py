@@ -1,6 +1,6 @@
 """Rebuild a feed from its stored rows and the files just read, and hold it to its rules."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -11,6 +11,7 @@ from warehouse.feed import Feed, FeedRule
 from warehouse.loading.combine import Combined, combine, stored_file_rows
 from warehouse.loading.files import digest
 from warehouse.loading.folder import Folder
+from warehouse.loading.parts import Untouched
 from warehouse.loading.rules import offences, without
 from warehouse.loading.tables import EXTRA_COLUMNS, OVERRIDDEN_VALUES, RULES_APPLIED, held_table, own_rows
 from warehouse.reading.memory import shortfall
@@ -23,20 +24,24 @@ _BYTES_A_JOINED_CELL, _BYTES_A_MERGED_CELL = 44, 80
 
 @dataclass(frozen=True)
 class Rebuild:
-    """A feed that ``is_damaged`` has all its parts published, whether or not they have changed."""
+    """A feed that ``is_damaged`` has all its parts published, whether or not they have changed.
+
+    The feed's new rows are those of all its stored parts but the ``untouched`` ones, which it narrows down.
+    """
 
     folder: Folder
     snapshot: Snapshot
     tables: Sequence[Table]
     feed: Feed
     settings: Settings
+    untouched: Untouched
     is_damaged: bool = False
 
     def run(self) -> tuple[list[Part], list[str]]:
         """The parts to publish, and notes. Files that break a rule are marked in the folder."""
         feed, parts = self.feed, []
-        context = self._context()
-        if self.is_damaged or context != own_rows(self.snapshot, RULES_APPLIED, feed)["context"].first():
+        context, before = self._context(), own_rows(self.snapshot, RULES_APPLIED, feed)["context"].first()
+        if self.is_damaged or context != before:
             applied = RULES_APPLIED.frame([{"feed": feed.name, "context": context}] if context else [])
             parts.append(Part(RULES_APPLIED, applied, feed.name))
             for file in self.folder.files.values():
@@ -44,10 +49,10 @@ class Rebuild:
                     file.read()
         if not (parts or self.folder.changed):
             return [], []
-        if stored := self.snapshot.row_count(feed):
-            read = sum(rows.height for rows in self.folder.accepted.values())
-            self._require_memory(stored + read, _BYTES_A_JOINED_CELL)
-        combined = self._within_the_rules()
+        others = {table.name: self.snapshot.read(table) for table in self._needed()}
+        if context and not str(before).endswith(self._grounds()):
+            self.untouched.touch_where(lambda rows: bool(offences(rows, feed, others, self.settings)))
+        combined = self._within_the_rules(others)
         if not (self.folder.changed or self.is_damaged):
             return parts, []
         parts += [
@@ -74,9 +79,13 @@ class Rebuild:
         if not (self.feed.rules and self.folder.files):
             return None
         own = [(name, file.sha256, file.read_with) for name, file in self.folder.files.items()]
+        return f"{digest(own)}:{self._grounds()}"
+
+    def _grounds(self) -> str:
+        """A hash of what the rules hold a row against. While it stays, rows that passed need no new look."""
         needed = [(table.name, self.snapshot.files(table)["path"].to_list()) for table in self._needed()]
         sees_settings = any(isinstance(rule, FeedRule) for rule in self.feed.rules)
-        return digest(own, needed, sees_settings and self.settings.model_dump_json())
+        return digest(needed, sees_settings and self.settings.model_dump_json())
 
     def _needed(self) -> list[Table]:
         names = self.snapshot.present_feeds() & set(self.feed.needs)
@@ -95,11 +104,21 @@ class Rebuild:
         stored = own_rows(self.snapshot, EXTRA_COLUMNS, self.feed)
         return pl.concat([self._still_standing(stored), EXTRA_COLUMNS.frame(list(read))])
 
-    def _within_the_rules(self) -> Combined:
+    def _touched_rows(self) -> pl.DataFrame:
+        """The stored file rows that the files now accepted or removed bear on."""
+        folder, feed, accepted = self.folder, self.feed, self.folder.accepted
+        if self.untouched.row_count:
+            self.untouched.touch_files(folder.before.keys() & {*accepted, *folder.removed})
+            self.untouched.touch_keys([self.snapshot.read(held_table(feed)), *accepted.values()])
+        if stored := self.snapshot.row_count(feed):
+            read = sum(rows.height for rows in accepted.values())
+            self._require_memory(stored - self.untouched.row_count + read, _BYTES_A_JOINED_CELL)
+        return stored_file_rows(self.snapshot.without(self.untouched.files), feed)
+
+    def _within_the_rules(self, others: Mapping[str, pl.DataFrame]) -> Combined:
         """Combine the files, and again without whatever breaks a rule, until nothing new does."""
-        stored = stored_file_rows(self.snapshot, self.feed)
-        others = {table.name: self.snapshot.read(table) for table in self._needed()}
         while True:
+            stored = self._touched_rows()
             extras = sorted(set(self._extra_columns()["column_name"])) if self.feed.extra else []
             empty = (
                 held_table(self.feed).empty().with_columns(pl.lit(None, pl.Float64).alias(n) for n in extras)

@@ -90,6 +90,16 @@ def _doubt_large_prices(rows: pl.DataFrame, cells: Cells, name: str, reader: Fil
     )
 
 
+def may_hold_fractions(feed: Feed, file: str) -> pl.Expr:
+    """Over the rows of several files: whether a row's ``file`` has a column small enough to be doubted."""
+    small = (
+        pl.col(column.name).abs().max().over(file) < _SUSPICIOUSLY_SMALL[column.unit]
+        for column in feed.columns
+        if column.unit in _SUSPICIOUSLY_SMALL
+    )
+    return pl.any_horizontal(pl.lit(False), *small).fill_null(False)
+
+
 def _refuse_fractions(rows: pl.DataFrame, cells: Cells, columns: list[Column], reader: FileReader) -> None:
     groups: dict[str, list[Column]] = {}
     for column in columns:

@@ -17,7 +17,7 @@ from warehouse.store.entries import with_checksums
 from warehouse.store.records import FILES, LIFETIME, RECORDS
 from warehouse.table import Table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def create(connection: Connection, now: datetime) -> None:
@@ -45,6 +45,14 @@ def upgrade(connection: Connection, root: Path) -> None:
     unsummed = pl.DataFrame(connection.sql(f"{every_file()} AND sha256 IS NULL"))
     sound = unsummed.join(damaged(root, unsummed), on="path", how="anti")
     annotate(connection, with_checksums(root, sound), "sha256")
+
+
+def migrate(connection: Connection) -> None:
+    """Format 2 lets a feed have several files. Format 1 is the case of one, so only the number changes.
+
+    It changes with the first such feed, which an earlier release would load wrongly and must refuse.
+    """
+    connection.execute("UPDATE warehouse_info SET format_version = ?", [FORMAT_VERSION])
 
 
 def info(connection: Connection, path: Path) -> dict[str, Any]:

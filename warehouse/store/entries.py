@@ -12,22 +12,30 @@ from warehouse.store.checksums import sha256_of
 from warehouse.store.records import FILES
 from warehouse.table import Table
 
+# The partition of a table that has only one, and the folder of all the parts of a feed.
+WHOLE = "all"
+
 
 @dataclass(frozen=True)
 class Part:
-    """The new rows of one partition. ``partition`` is an as-of date, a feed's name, or None."""
+    """The new rows of one partition. ``partition`` is an as-of date, a feed's name, a part's, or None."""
 
     table: Table
     rows: pl.DataFrame
     partition: date | str | None = None
 
 
+def is_further_part(part: Part) -> bool:
+    """Whether it is one of several files of a table without partitions, which format 1 does not have."""
+    return part.table.partitioning == "none" and isinstance(part.partition, str) and part.partition != WHOLE
+
+
 def file_entry(part: Part) -> dict[str, object]:
     """The part's row in the list of files, with a path that no other file has."""
     as_of = part.partition if isinstance(part.partition, date) else None
     whole = part.table.partitioning in ("none", "latest")
-    key = "all" if whole else str(part.partition)
-    folder = f"as_of={key}" if as_of and not whole else key
+    key = WHOLE if whole and not isinstance(part.partition, str) else str(part.partition)
+    folder = WHOLE if whole else f"as_of={key}" if as_of else key
     return {
         "table_name": part.table.name,
         "partition_key": key,

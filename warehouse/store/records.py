@@ -19,7 +19,9 @@ FILES = Table(
     "The Parquet file that holds each partition of each table.",
     (
         Column("table_name", "text", "The table"),
-        Column("partition_key", "text", "The partition: a date, a feed's name or 'all'"),
+        Column(
+            "partition_key", "text", "The partition: a date, a feed's name, 'all', or a large feed's part"
+        ),
         Column("path", "text", "The file, from the workspace; null for an empty partition", nullable=True),
         Column("row_count", "integer", "Rows in the file"),
         Column("column_names", "text", "The file's columns, as a JSON list"),

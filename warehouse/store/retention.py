@@ -9,6 +9,7 @@ from filelock import Timeout
 from warehouse.dates import utc_now
 from warehouse.store import catalogue
 from warehouse.store.connection import Connection
+from warehouse.store.entries import WHOLE
 from warehouse.store.records import FILES, RECORDS
 from warehouse.store.store import Store
 
@@ -50,8 +51,15 @@ def _collect(store: Store, retention_days: float) -> int:
         store, listed_before, created_at
     )
     for path in doomed:
+        for cache in path.parent.glob(cache_beside(path, "*").name) if path.parent.name == WHOLE else ():
+            cache.unlink(missing_ok=True)
         path.unlink(missing_ok=True)
     return len(doomed)
+
+
+def cache_beside(part: Path, name: str) -> Path:
+    """Where to keep something computed from a feed's file. It is deleted with the file."""
+    return part.with_name(f".{part.stem}.{name}.cache")
 
 
 def _orphans(store: Store, listed: set[str], created_at: datetime) -> list[Path]:

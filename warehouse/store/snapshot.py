@@ -1,13 +1,15 @@
 """One consistent state of the warehouse, for reading with polars."""
 
+import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
 
-from warehouse.store.checksums import REMEDY, Damaged, damaged, describe
+from warehouse.store.checksums import REMEDY, Damaged, describe, file_fault
 from warehouse.store.records import FILES, LOADS
 from warehouse.table import Table
 
@@ -18,6 +20,7 @@ class Snapshot:
 
     root: Path
     _records: Mapping[str, pl.DataFrame]
+    _files: dict[str, pl.DataFrame] = field(default_factory=dict, compare=False)
 
     def records(self, table: Table) -> pl.DataFrame:
         return self._records[table.name]
@@ -28,26 +31,52 @@ class Snapshot:
         return Snapshot(self.root, {**self._records, table.name: both.unique(table.key, keep="last")})
 
     def files(self, table: Table) -> pl.DataFrame:
-        return self.records(FILES).filter(pl.col("table_name") == table.name).sort("partition_key")
+        if (files := self._files.get(table.name)) is None:
+            own = self.records(FILES).filter(pl.col("table_name") == table.name)
+            files = self._files[table.name] = own.sort("partition_key")
+        return files
 
     def row_count(self, table: Table) -> int:
         return int(self.files(table)["row_count"].sum())
 
     def read(
-        self, table: Table, days: Sequence[date] | None = None, columns: Sequence[str] | None = None
+        self,
+        table: Table,
+        days: Sequence[date] | None = None,
+        columns: Sequence[str] | None = None,
+        where: pl.Expr | None = None,
     ) -> pl.DataFrame:
         """The table's rows, or those of some as-of dates; all its columns, or some."""
         files = self.files(table)
         if days is not None:
             files = files.filter(pl.col("as_of").is_in(list(days)))
-        if (found := damaged(self.root, files)).height:
-            raise Damaged(f"{describe(found.row(0, named=True))}; {REMEDY}")
+        return self.read_files(table, files, columns, where)
+
+    def read_files(
+        self,
+        table: Table,
+        files: pl.DataFrame,
+        columns: Sequence[str] | None = None,
+        where: pl.Expr | None = None,
+    ) -> pl.DataFrame:
+        """The rows of some of the table's ``files``. What ``where`` rules out is mostly not read at all."""
+        self.require_sound(files)
         wanted = pl.all() if columns is None else pl.selectors.by_name(columns, require_all=False)
-        frames = [
-            pl.scan_parquet(self.root / path, glob=False, hive_partitioning=False).select(wanted).collect()
-            for path in files["path"].drop_nulls()
-        ]
-        return pl.concat([table.empty().select(wanted), *frames], how="diagonal")
+        frames = [table.empty() if columns is None else table.empty().select(wanted)]
+        for path, names in zip(files["path"], files["column_names"], strict=True):
+            if path is None:
+                continue
+            rows = pl.scan_parquet(self.root / path, glob=False, hive_partitioning=False)
+            if where is not None:
+                absent = [column for column in table.columns if column.name not in json.loads(names)]
+                rows = rows.with_columns(pl.lit(None, c.dtype).alias(c.name) for c in absent).filter(where)
+            frames.append(rows.select(wanted).collect())
+        return pl.concat(frames, how="diagonal")
+
+    def require_sound(self, files: pl.DataFrame) -> None:
+        for entry in files.iter_rows(named=True):
+            if entry["path"] and (fault := file_fault(self.root, entry)):
+                raise Damaged(f"{describe(entry | {'damage': fault})}; {REMEDY}")
 
     def without(self, files: pl.DataFrame) -> "Snapshot":
         """This state as if some rows of ``data_files`` had never been published."""
@@ -61,5 +90,9 @@ class Snapshot:
 
     def present_feeds(self) -> frozenset[str]:
         """The feeds that have a loaded file, even one with only its header."""
+        return self._present_feeds
+
+    @cached_property
+    def _present_feeds(self) -> frozenset[str]:
         kept = self.records(LOADS).filter(pl.col("loaded_sha256").is_not_null())
         return frozenset(kept["feed"])

@@ -19,7 +19,7 @@ from warehouse.errors import CreditmillError
 from warehouse.store import catalogue, durable, spare
 from warehouse.store.checksums import REMEDY, Damaged, damaged
 from warehouse.store.connection import Connection, attached
-from warehouse.store.entries import Part, file_entry, not_outdated, with_checksums
+from warehouse.store.entries import Part, file_entry, is_further_part, not_outdated, with_checksums
 from warehouse.store.records import FILES, RECORDS
 from warehouse.store.snapshot import Snapshot
 from warehouse.table import Table
@@ -140,6 +140,8 @@ class Store:
                 for table, rows in {FILES: not_outdated(files, live), **(records or {})}.items():
                     if rows.height:
                         catalogue.upsert(connection, table, table.conform(rows), now)
+                if any(map(is_further_part, parts)):
+                    catalogue.migrate(connection)
 
             self._commit(self.editing, edit, {part.table.name for part in parts})
         except (CreditmillError, ContractError):

@@ -93,12 +93,12 @@ def test_a_column_declared_later_is_null_in_older_partitions(store):
 
 
 def test_a_newer_format_is_refused_untouched(store):
-    assert query(store, "SELECT format_version FROM warehouse_info") == [(1,)]
+    assert query(store, "SELECT format_version FROM warehouse_info") == [(2,)]
     with store.editing() as (connection, _):
-        connection.execute("UPDATE warehouse_info SET format_version = 2")
+        connection.execute("UPDATE warehouse_info SET format_version = 3")
     before = {path: path.read_bytes() for path in store.root.rglob("*") if path.is_file()}
     for attempt in (lambda: opened(store.root), lambda: post(store, 2)):
-        with pytest.raises(CreditmillError, match=r"format version 2.*upgrade"):
+        with pytest.raises(CreditmillError, match=r"format version 3.*upgrade"):
             attempt()
     assert {path: path.read_bytes() for path in store.root.rglob("*") if path.is_file()} == before
 
