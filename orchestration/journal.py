@@ -76,15 +76,19 @@ class Journal:
             asset, name, warning = check.asset_key.path[-1], check.check_name, check.description
             if name == STORED_ROWS and warning and check.severity == dg.AssetCheckSeverity.WARN:
                 self._remarks.append(f"warning: {asset}: {warning}")  # the next load replaces the alert
-            if name != CONTRACT and (warning or (asset, name) not in self._alerts):
-                self._alerts[asset, name] = {
-                    "asset": asset,
-                    "check_name": name,
-                    "as_of": self._as_of,
-                    "passed": warning is None,
-                    "message": warning or "ok",
-                    "run_id": run_id,
-                }
+            if name != CONTRACT:
+                self.note_check(asset, name, warning, run_id)
+
+    def note_check(self, asset: str, name: str, warning: str | None, run_id: str) -> None:
+        if warning or (asset, name) not in self._alerts:
+            self._alerts[asset, name] = {
+                "asset": asset,
+                "check_name": name,
+                "as_of": self._as_of,
+                "passed": warning is None,
+                "message": warning or "ok",
+                "run_id": run_id,
+            }
 
     @contextmanager
     def kept(self, instance: dg.DagsterInstance) -> Iterator[None]:

@@ -12,7 +12,7 @@ from assets.core import registry
 from assets.core.alerts import listed
 from assets.core.data_versions import confirm_current_partitions
 from assets.core.health import SKIPPED, is_current, spans, stale_partitions
-from assets.core.partitions import partition_key, partitions
+from assets.core.partitions import partition_key
 from assets.core.progress import say
 from assets.core.repair import mend_results, settle_damage
 from assets.core.step import Step
@@ -23,8 +23,10 @@ from orchestration.event_log import quick_event_log
 from orchestration.history import collect_history
 from orchestration.jobs import DAILY_JOB, FEEDS_JOB, MONTHLY_JOB, REPORT_JOB, asset_definitions
 from orchestration.journal import RUN_TAG, Journal, Stopped, is_interruption
+from orchestration.quiet_feeds import checks_of, quiet_feeds
 from warehouse.dates import days_between, latest_month_end, month_ends_between
 from warehouse.errors import UsageError
+from warehouse.feed import Feed
 from warehouse.loading.inbox import feed_files, inbox_warnings
 from warehouse.settings import Settings
 from warehouse.settings.pulls import PullSettings
@@ -140,7 +142,18 @@ class Pipeline:
         # An empty feed is materialised once, or the UI would warn of it before every backfill.
         latest = self._instance.get_latest_materialization_events([dg.AssetKey(name) for name in names])
         due = [name for name in names if name in in_use or not latest.get(dg.AssetKey(name))]
-        self._unloaded = in_use - self._execute(FEEDS_JOB, due, {"as_of": str(self._last)}, {})
+        quiet = self._left_out([feed for feed in registry.feeds() if feed.name in due])
+        due = [name for name in due if name not in quiet]
+        self._unloaded = in_use - quiet - self._execute(FEEDS_JOB, due, {"as_of": str(self._last)}, {})
+
+    def _left_out(self, feeds: Sequence[Feed]) -> set[str]:
+        """The feeds with nothing new. Their checks have been made, and are recorded."""
+        quiet = quiet_feeds(self._workspace, self._instance, feeds, self._last)
+        for feed in quiet:
+            say(f"{feed.name}: {self._workspace.store.snapshot().row_count(feed):,} rows, unchanged")
+            for check in checks_of(feed):
+                self.journal.note_check(feed.name, check, None, self.journal.run_id)
+        return {feed.name for feed in quiet}
 
     def _ready_steps(self) -> list[Step]:
         """The steps that have their feeds. Each of the others, or its whole family, gets a line."""
@@ -163,10 +176,11 @@ class Pipeline:
         settings = self._workspace.settings
         if not is_current(step, self._workspace.store.snapshot(), settings, days):
             return False
-        keys = [partition_key(day, daily=step.daily) for day in days]
-        definition = partitions(settings, daily=step.daily, for_today=True)
-        statuses = self._instance.get_status_by_partition(dg.AssetKey(step.name), keys, definition) or {}
-        if not all(getattr(statuses.get(key), "value", None) == "MATERIALIZED" for key in keys):
+        # The event log's own tables answer far sooner than ``get_status_by_partition`` does.
+        log, asset = self._instance.event_log_storage, dg.AssetKey(step.name)
+        done = log.get_latest_storage_id_by_partition(asset, dg.DagsterEventType.ASSET_MATERIALIZATION)
+        unfinished = log.get_latest_asset_partition_materialization_attempts_without_materializations(asset)
+        if not {partition_key(day, daily=step.daily) for day in days} <= done.keys() - unfinished.keys():
             return False
         say(f"{step.name}: unchanged as of {days[-1]}")
         return True

@@ -61,8 +61,12 @@ class StepConfig(dg.Config):
     """If the feeds are gone, empty the partitions instead of leaving them as they are."""
 
 
+def alerts_of(feed: Feed) -> list[Alert]:
+    return [*feed_alerts(feed), *registry.alerts(feed.name)]
+
+
 def feed_asset(feed: Feed, settings: Settings) -> dg.AssetsDefinition:
-    alerts = [*feed_alerts(feed), *registry.alerts(feed.name)]
+    alerts = alerts_of(feed)
     # The load itself gives this check's outcome.
     stored_rows = Alert(feed.name, STORED_ROWS, "Few stored rows were removed or changed.", lambda _: None)
     description = f"{feed.description} From `inbox/{feed.name}/`."

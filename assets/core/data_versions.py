@@ -26,6 +26,8 @@ _INPUT_VERSION, _INPUT_EVENT = "dagster/input_data_version/", "dagster/input_eve
 # Each confirmation is a logged event, so of an asset's partitions only the newest get one.
 _MOST_CONFIRMED = 120
 
+_Latest = Mapping[str, tuple[str | None, int | None]]
+
 
 def code_version(step: Step, settings: Settings) -> str:
     """The step's version and its settings, so that a change to either shows."""
@@ -46,8 +48,11 @@ def feed_version(instance: dg.DagsterInstance, workspace: Workspace, feed: Feed)
 
 def step_version(instance: dg.DagsterInstance, step: Step, settings: Settings) -> str:
     """One version for all the partitions of a run, whichever they are."""
-    feeds = _latest(instance, sorted(step.feeds))
-    return digest(code_version(step, settings), [version for version, _ in feeds.values()])
+    return _step_version(step, settings, _latest(instance, sorted(step.feeds)))
+
+
+def _step_version(step: Step, settings: Settings, feeds: _Latest) -> str:
+    return digest(code_version(step, settings), [feeds[name][0] for name in sorted(step.feeds)])
 
 
 def readers_of(feed: Feed) -> list[Step]:
@@ -59,19 +64,20 @@ def confirm_current_partitions(
 ) -> None:
     """Report again each partition that is current, but that Dagster knows as built on other versions."""
     snapshot = workspace.store.snapshot()
+    steps = [step for step in steps if published_fingerprints(step, snapshot)]
+    feeds = _latest(instance, sorted({name for step in steps for name in step.feeds}))
     for step in steps:
         published = sorted(published_fingerprints(step, snapshot))[-_MOST_CONFIRMED:]
-        if not published:
-            continue
-        key, version = dg.AssetKey(step.name), step_version(instance, step, workspace.settings)
+        key, version = dg.AssetKey(step.name), _step_version(step, workspace.settings, feeds)
         days = {partition_key(day, daily=step.daily): day for day in published}
         known = instance.event_log_storage.get_latest_tags_by_partition(
             key, dg.DagsterEventType.ASSET_MATERIALIZATION, [_VERSION], list(days)
         )
-        if outdated := [name for name, tags in known.items() if tags[_VERSION] != version]:
-            stale = set(stale_partitions(step, snapshot, workspace))
+        outdated = [name for name, tags in known.items() if tags[_VERSION] != version]
+        stale = set(stale_partitions(step, snapshot, workspace) if outdated else ())
+        if current := sorted(name for name in outdated if days[name] not in stale):
             tags = {_VERSION: version, **_provenance_tags(instance, step, workspace.settings)}
-            for name in sorted(name for name in outdated if days[name] not in stale):
+            for name in current:
                 metadata = {"outcome": f"unchanged as of {days[name]}"}
                 instance.report_runless_asset_event(
                     dg.AssetMaterialization(key, partition=name, tags=tags, metadata=metadata)
@@ -115,10 +121,10 @@ def _provenance_tags(instance: dg.DagsterInstance, step: Step, settings: Setting
     return tags
 
 
-def _latest(instance: dg.DagsterInstance, names: list[str]) -> Mapping[str, tuple[str | None, int | None]]:
+def _latest(instance: dg.DagsterInstance, names: list[str]) -> _Latest:
     """The data version and the event id of each asset's last materialisation."""
     found: dict[str, tuple[str | None, int | None]] = dict.fromkeys(names, (None, None))
-    for asset in instance.get_asset_records([dg.AssetKey(name) for name in names]):
+    for asset in instance.get_asset_records([dg.AssetKey(name) for name in names]) if names else ():
         record = asset.asset_entry.last_materialization_record
         if record and record.asset_materialization:
             tags = record.asset_materialization.tags or {}

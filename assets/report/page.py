@@ -13,6 +13,7 @@ from markupsafe import Markup
 from assets.core import registry
 from assets.core.health import health
 from assets.core.workspace import Workspace
+from assets.report.answers import Answers
 from assets.report.blocks import Listing, Panel, Section
 from assets.report.figures import Figure, figure
 from assets.report.morning import FAULTS, Morning
@@ -32,12 +33,15 @@ def page(workspace: Workspace, as_of: date) -> str:
     state, declared = health(workspace), registry.declared(Section, "report")
     cached_views = [view for section in declared for view in section.cached_views]
     with connected_without(workspace.store, state.damaged) as connection:
-        reader = Reader(connection, as_of, workspace.settings[ReportSettings], cached_views)
+        answers = None if state.damaged.height else Answers(workspace.root, connection, as_of)
+        reader = Reader(connection, as_of, workspace.settings[ReportSettings], cached_views, answers)
         morning = Morning.of(state, reader)
         listings = (*FAULTS, *morning.statuses(reader))
         problems = [figure(listing, reader, Wording.of(declared)) for listing in listings]
         sections = [_section(section, declared, morning, reader) for section in declared]
         pages_of_names = name_pages(declared, reader)
+    if answers:
+        answers.keep()
     briefs = [brief for section in sections for brief in section["briefs"]]
     scripts = _scripts()
     return template("report.html").render(

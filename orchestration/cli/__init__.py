@@ -63,3 +63,5 @@ def main() -> None:
     except (CreditmillError, OSError) as error:
         say(f"error: {error}")
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    finally:
+        gc.freeze()  # or Python would search all of Dagster's objects for garbage as it ends

@@ -1,7 +1,12 @@
 """Every setting with its default and meaning, for the manual and for a new workspace's file."""
 
+import ast
+import inspect
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
 from textwrap import wrap
 from typing import Any
 
@@ -72,7 +77,7 @@ def _groups(path: str, section: type[BaseModel], *, repeated: bool, header: str)
         )
         inner = next(sections_in(field.annotation), None)
         if inner is None:
-            text = " ".join((field.description or "").split())
+            text = " ".join(_meaning(section, key).split())
             settings.append(
                 Setting(key, None if default is None else _toml(default), field.is_required(), text)
             )
@@ -83,6 +88,25 @@ def _groups(path: str, section: type[BaseModel], *, repeated: bool, header: str)
             nested += _groups(f"{path}.{key}", inner, repeated=True, header=many)
     yield Group(header, " ".join((section.__doc__ or "").split()), settings, repeated)
     yield from nested
+
+
+def _meaning(section: type[BaseModel], key: str) -> str:
+    """The docstring under a field. pydantic would find these too, but at the start of every command."""
+    found = (_field_docstrings(base.__module__).get((base.__name__, key)) for base in section.__mro__)
+    return section.model_fields[key].description or next(filter(None, found), "")
+
+
+@cache
+def _field_docstrings(module: str) -> dict[tuple[str, str], str]:
+    """By class and field."""
+    found = {}
+    tree = ast.parse("" if module == "builtins" else inspect.getsource(sys.modules[module]))
+    for declared in (node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)):
+        for pair in pairwise(declared.body):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                    found[declared.name, name] = text
+    return found
 
 
 def _toml(value: Any) -> str:

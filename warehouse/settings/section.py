@@ -16,4 +16,4 @@ class Section(BaseModel):
     toml_table: ClassVar[str]
     init_values: ClassVar[Mapping[str, str]] = {}
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)
