@@ -104,8 +104,8 @@ def fits(world: Insurers, sample: Simulated, glum_every: int) -> Rows:
             else:
                 yield label, figure, f"{target} times", theirs / taken >= target
     cold = _cold_run(world)
-    share = cold.seconds / theirs
-    yield "cold run --only pd", f"{cold.seconds:.1f} s, {share:.0%} of glum's", "under 25%", share < 0.25
+    ratio = theirs / cold.seconds
+    yield "cold run --only pd", f"{cold.seconds:.1f} s, {ratio:.1f} times faster", "15 times", ratio >= 15
     yield "its peak memory", f"{cold.gigabytes:.2f} GB", "under 2 GB", cold.gigabytes < 2
 
 

@@ -14,7 +14,8 @@ REPOSITORY = Path(__file__).parents[1]
 _LAUNCHER = (
     "import resource, subprocess, sys;"
     "status = subprocess.run(sys.argv[1:], stdout=sys.stderr).returncode;"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(status)"
+    "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+    "print(used.ru_maxrss, used.ru_utime + used.ru_stime); sys.exit(status)"
 )
 
 
@@ -22,6 +23,7 @@ _LAUNCHER = (
 class Usage:
     seconds: float
     gigabytes: float
+    cpu_seconds: float
 
 
 def seconds(context: Callable[[], object], repeats: int = 1) -> float:
@@ -34,7 +36,7 @@ def seconds(context: Callable[[], object], repeats: int = 1) -> float:
     return min(times)
 
 
-def python_process(*arguments: object) -> Usage:
+def python_process(*arguments: object, source: Path = REPOSITORY) -> Usage:
     """The time and peak resident memory of ``python <arguments>``, start-up included."""
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
     started = time.perf_counter()
@@ -42,17 +44,19 @@ def python_process(*arguments: object) -> Usage:
         command,
         capture_output=True,
         text=True,
-        env={**os.environ, "PYTHONPATH": str(REPOSITORY)},
+        env={**os.environ, "PYTHONPATH": str(source)},
+        cwd=source,
         check=False,
     )
     if done.returncode:
         raise RuntimeError(f"{arguments} failed:\n{done.stderr}")
     unit = 1 if sys.platform == "darwin" else 1024
-    return Usage(time.perf_counter() - started, int(done.stdout) * unit / 1e9)
+    memory, processor = map(float, done.stdout.split())
+    return Usage(time.perf_counter() - started, memory * unit / 1e9, processor)
 
 
-def creditmill(*arguments: object) -> Usage:
-    return python_process("-m", "orchestration", *arguments)
+def creditmill(*arguments: object, source: Path = REPOSITORY) -> Usage:
+    return python_process("-m", "orchestration", *arguments, source=source)
 
 
 def print_results(rows: Sequence[tuple[str, str, str, bool | None]]) -> None:

@@ -38,7 +38,7 @@ _FIRST_PRICE = date(2001, 3, 7)
 _NIGHT = AS_OF - timedelta(days=1)
 
 
-def _workspace(folder: Path, firms: int) -> Path:
+def papers_workspace(folder: Path, firms: int) -> Path:
     world = simulate_insurers(firms, 164, default_multiple=8039 / firms)
     samples = {
         "insurers": Sample(insurers.insurer_feeds(world, 1989)),
@@ -137,7 +137,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="400 insurers, 40 days and one year")
     quick = parser.parse_args().quick
     with tempfile.TemporaryDirectory() as scratch:
-        root = _workspace(Path(scratch) / "workspace", 400 if quick else 8039)
+        root = papers_workspace(Path(scratch) / "workspace", 400 if quick else 8039)
         rows = _nights(root) + _backfill(root, *((40, 2) if quick else (650, 5)))
         print_results(rows + _years_of_partitions(root, 1 if quick else 10))
 

@@ -17,7 +17,7 @@ from warehouse.feed import Feed
 from warehouse.loading import Load, load_feed
 
 FIRST_DAY = date(2010, 1, 1)
-REPEATS = 5
+REPEATS = 3
 
 Row = tuple[str, str, str, bool | None]
 
@@ -57,10 +57,10 @@ def timed(context: Callable[[], object]) -> tuple[float, float]:
     return seconds(context), time.process_time() - started
 
 
-def one_large_file(folder: Path, rows: int) -> list[Row]:
-    prices, path = simulated_prices(2_000, rows // 2_000), folder / "prices.csv"
-    prices.write_csv(path)
-    roots = [workspace_for(prices, folder / f"large{n}") for n in range(REPEATS + 1)]
+def one_large_file(folder: Path, rows: int, order: str) -> list[Row]:
+    prices, path = simulated_prices(2_000, rows // 2_000), folder / f"{order}.csv"
+    prices.sample(fraction=1, shuffle=order == "unsorted", seed=0).write_csv(path)
+    roots = [workspace_for(prices, folder / f"{order}{n}") for n in range(REPEATS + 1)]
     for root in roots:
         (root / "inbox" / "bond_prices" / path.name).hardlink_to(path)
     bare, ours = [], []
@@ -70,7 +70,7 @@ def one_large_file(folder: Path, rows: int) -> list[Row]:
     (bare_wall, bare_cpu), (wall, cpu) = np.min(bare, axis=0), np.min(ours, axis=0)
     memory = python_process("-m", "benchmarks.reading", "--load", roots[0]).gigabytes
     return [
-        (f"bare read_csv and Parquet write, {rows:,} price rows", f"{bare_wall:.2f} s", "", None),
+        (f"bare read_csv and Parquet write, {rows:,} {order} prices", f"{bare_wall:.2f} s", "", None),
         ("read, hash, validate and publish them", f"{wall:.2f} s", "", None),
         ("ratio of the two", f"{wall / bare_wall:.2f}", "at most 3", bool(wall <= 3 * bare_wall)),
         ("ratio of their CPU times", f"{cpu / bare_cpu:.2f}", "", None),
@@ -91,10 +91,30 @@ def nightly_files(folder: Path, nights: int) -> list[Row]:
     first, nothing_new = seconds(lambda: load(root)), seconds(lambda: load(root))
     deliver(tonight)
     return [
-        (f"first load of {nights:,} nightly files of 200 prices", f"{first:.1f} s", "", None),
+        (f"first load of {nights:,} nightly files of 200 prices", f"{first:.1f} s", "8 s", first < 8),
         ("the same files, nothing new", f"{nothing_new:.2f} s", "", None),
         ("the same files and one more", f"{seconds(lambda: load(root)):.2f} s", "", None),
     ]
+
+
+def storage_of_a_night(folder: Path, nights: int = 40) -> Row:
+    """The mean of enough nights to take in a joining of small parts. The catalogue and its spare count."""
+    prices = simulated_prices(2_000, 1_000 + nights)
+    root = workspace_for(prices, folder / "storage")
+    inbox = root / "inbox" / "bond_prices"
+
+    def stored() -> int:
+        return sum(path.stat().st_size for path in root.rglob("*") if "inbox" not in path.parts)
+
+    prices.head(2_000_000).write_csv(inbox / "history.csv")
+    load(root)
+    before = stored()
+    for night, day in enumerate(prices.slice(2_000_000).iter_slices(2_000)):
+        day.write_csv(inbox / f"{night}.csv")
+        load(root)
+    added, size = (stored() - before) / nights, (inbox / "0.csv").stat().st_size
+    label = f"storage added by a {size / 1e3:.0f} kB file, on two million stored rows"
+    return label, f"{added / 1e3:.0f} kB, {added / size:.1f} times", "10 times", added < 10 * size
 
 
 def main() -> None:
@@ -107,7 +127,9 @@ def main() -> None:
         return
     rows, nights = (1_000_000, 365) if options.quick else (5_000_000, 3_650)
     with tempfile.TemporaryDirectory() as folder:
-        print_results([*one_large_file(Path(folder), rows), *nightly_files(Path(folder), nights)])
+        for order in ("sorted", "unsorted"):
+            print_results(one_large_file(Path(folder), rows, order))
+        print_results([*nightly_files(Path(folder), nights), storage_of_a_night(Path(folder))])
 
 
 if __name__ == "__main__":
