@@ -1,4 +1,4 @@
-"""The report's size and time at the papers' sizes.
+"""The report's size, and the times to write and to open it, at the papers' sizes.
 
 The demo's feeds and results are copied under new ids and earlier dates, with noise, until there are 8,039
 insurers at 120 horizons for 36 months, and 33 step-up bonds for 650 days.
@@ -22,6 +22,7 @@ from assets.report.previews import previews
 from assets.report.write import write_report
 from assets.step_up.tables import STEP_UP_ROBUSTNESS, STEP_UP_SPREAD_CURVES, STEP_UP_VALUES
 from benchmarks.measure import creditmill, print_results, seconds
+from tests.browser import browser_tab
 from warehouse.dates import latest_month_end, month_ends_between
 from warehouse.store import Part
 from warehouse.store.records import PARTITIONS
@@ -84,6 +85,18 @@ def _grow_step_ups(workspace: Workspace, bonds: int, days: int) -> None:
         _publish(workspace, table.name, tables, dates)
 
 
+def _seconds_to_open(report: Path) -> tuple[float, float]:
+    """In Chromium: the first page, and then the first name's page with its charts."""
+    with browser_tab() as tab:
+
+        def drawn(address: str) -> None:
+            tab.page.goto(address)
+            tab.page.wait_for_selector(f"body[aria-busy=false] {'#name' if '#' in address else '#today'}")
+
+        first = seconds(lambda: drawn(report.as_uri()))
+        return first, seconds(lambda: drawn(report.as_uri() + "#name=firm_id-0"))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a small size, to try the benchmark")
@@ -96,6 +109,7 @@ def main() -> None:
         _grow_step_ups(workspace, 33, days)
         whole, judging = seconds(lambda: write_report(workspace)), seconds(lambda: health(workspace))
         megabytes = (workspace.root / "reports" / "latest.html").stat().st_size / 1e6
+        first, name = _seconds_to_open(workspace.root / "reports" / "latest.html")
         preview = max(seconds(lambda s=s: previews(workspace, s.tables[0], AS_OF)) for s in registry.steps())
     size = f"{firms:,} insurers for {months} months, step-up bonds for {days} days"
     print_results(
@@ -104,6 +118,8 @@ def main() -> None:
             (f"the report of {size}", f"{whole:.1f} s", "", None),
             ("of which finding stale partitions", f"{judging:.1f} s", "", None),
             ("its size", f"{megabytes:.1f} MB", "under 15 MB", megabytes < 15),
+            ("opening it", f"{first:.1f} s", "under 2 s", first < 2),
+            ("then the first name's page", f"{name:.1f} s", "", None),
             ("the slowest Dagster preview", f"{1000 * preview:.0f} ms", "", None),
         ]
     )

@@ -20,12 +20,15 @@ _WORDED = f"""WITH worded AS (
         FROM watch_list
     )"""
 
-_BY_NAME = """SELECT coalesce(name, id) AS "Name", company_key, exposure AS "Exposure",
+# Amounts in several currencies are not added up, but listed.
+_EXPOSURE = 'exposure AS "Exposure", if(exposure IS NULL, held_in, NULL) AS "Held in"'
+
+_BY_NAME = f"""SELECT coalesce(name, id) AS "Name", company_key, {_EXPOSURE},
         string_agg(reason || coalesce(' (' || words || ')', ''), '; '
             ORDER BY reason <> 'defaulted', reason, bond_id) AS "Why",
         string_agg(DISTINCT caution, ', ' ORDER BY caution) AS caution"""
-_GROUPED = "GROUP BY company_key, id, name, reasons, exposure"
-_BY_EXPOSURE = """exposure DESC NULLS LAST, bool_or(held_in IS NOT NULL) DESC, bool_or(reason = 'in default'),
+_GROUPED = "GROUP BY company_key, id, name, reasons, exposure, held_in"
+_BY_EXPOSURE = """exposure DESC NULLS LAST, held_in IS NULL, bool_or(reason = 'in default'),
         reasons DESC, max(value) FILTER (family IN ('pd', 'ruin', 'repayment')) DESC NULLS LAST,
         company_key"""
 
@@ -48,7 +51,7 @@ _DEFAULTS = Listing(
     None,
     f"""
     {_WORDED}
-    SELECT coalesce(name, id) AS "Name", company_key, exposure AS "Exposure", evidence_date AS "Date",
+    SELECT coalesce(name, id) AS "Name", company_key, {_EXPOSURE}, evidence_date AS "Date",
         if(family = 'mortality', 'default on ', '') || words AS "Event", caution
     FROM worded WHERE reason = 'defaulted' ORDER BY exposure DESC NULLS LAST, evidence_date DESC, company_key
     """,
