@@ -48,7 +48,7 @@ _LOSS_MOVED = Listing(
         JOIN (SELECT portfolio, amount FROM portfolio_summary) USING (portfolio)
     GROUP BY portfolio, amount HAVING bool_or(status <> 'first_month') ORDER BY amount DESC, portfolio
     """,
-    empty="There is no month before to compare with. A backfill adds one.",
+    empty="There are no exposures of the month before to compare with.",
     most=_MOST_PORTFOLIOS,
 )
 

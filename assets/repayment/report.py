@@ -3,6 +3,9 @@
 from assets.report.blocks import Chart, Listing, Menu, NamePart, Panel, Section
 
 _COMPANY = "JOIN companies AS c ON c.feed = 'bonds' AND c.feed_id = issuer_id"
+_MARKET_STATUS = (
+    "if(market_status = 'ok' AND market_annual_default_probability = 0, 'no_spread', market_status)"
+)
 _SERIES = "kind || ' ' || sector"
 
 _QUALITY = Panel(
@@ -55,7 +58,7 @@ _BONDS = Listing(
         100 * market_compound_probability AS "Repayment now (%)", market_yield_spread_bp AS "Spread now (bp)",
         market_quoted_yield_pct AS "Yield to worst (%)",
         100 * market_annual_default_probability AS "Implied annual PD (%)",
-        coalesce(market_status, issue_status) AS caution, coalesce(r.name, issuer_id) AS "Issuer",
+        coalesce({_MARKET_STATUS}, issue_status) AS caution, coalesce(r.name, issuer_id) AS "Issuer",
         company_key,
         original_rating AS "Original rating", issue_date AS "Issued"
     FROM latest_repayment AS r {_COMPANY}
@@ -76,7 +79,7 @@ _OWN_BONDS = Listing(
         market_quoted_yield_pct AS "Yield to worst (%)",
         market_yield_spread_bp AS "Spread (bp)",
         100 * market_annual_default_probability AS "Implied annual PD (%)",
-        market_status AS caution, price_date AS "Priced"
+        {_MARKET_STATUS} AS caution, price_date AS "Priced"
     FROM latest_repayment JOIN (SELECT bond_id, currency, coupon_pct, maturity_date FROM bonds)
         USING (bond_id)
     {_COMPANY}
