@@ -1,7 +1,7 @@
 """Read one file into a feed's columns."""
 
 import stat
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -128,4 +128,7 @@ def _read(data: bytes, reader: FileReader) -> ParsedFile:
     else:
         copies = surplus_copies(rows, faults, reader)
         rows = leave_out(rows.filter(~faults.bad), copies.filter(~faults.bad), "identical to another", reader)
-    return ParsedFile(reader, rows, faults.frame(), int(faults.bad.sum()))
+    parsed = ParsedFile(reader, rows, faults.frame(), int(faults.bad.sum()))
+    if parsed.rejected and cells.other_home:
+        return replace(parsed, faults=pl.concat([whole_file(Unreadable(cells.other_home)), parsed.faults]))
+    return parsed

@@ -5,7 +5,7 @@ from warehouse.reading.layout import layout_of
 from warehouse.reading.layouts.body import body_of, header_of
 from warehouse.reading.layouts.cells import Cells, by_heading, named, settle_others
 from warehouse.reading.layouts.headings import doubt_about
-from warehouse.reading.misplaced import likely_feeds
+from warehouse.reading.misplaced import other_home, other_home_of_readable
 from warehouse.reading.reader import FileReader, Unreadable, in_source
 from warehouse.reading.values.text import squeezed
 
@@ -32,12 +32,8 @@ def find_cells(grids: list[Grid], reader: FileReader) -> tuple[Grid, Cells]:
             raise Unreadable("has only empty sheets; export it again")
         grid, failure, fork = min(faulty or failures, key=lambda failure: getattr(failure[1], "count", 0))
         reader.adopt(fork)
-        if likely := likely_feeds(grid, reader, _cells):
-            folders = " or ".join(f"inbox/{name}/" for name in likely)
-            failure.reason = (
-                f"looks like a file of {' or '.join(likely)}; move it to {folders}. "
-                f"Read as {reader.feed.name}, it {failure.reason}"
-            )
+        if home := other_home(grid, reader, _cells):
+            failure.reason = f"{home}. Read as {reader.feed.name}, it {failure.reason}"
         if len(grids) > 1:
             failure.reason = (
                 f"{grid.name!r} {failure.reason}. If another sheet is meant, {in_source('sheet')}"
@@ -57,6 +53,9 @@ def find_cells(grids: list[Grid], reader: FileReader) -> tuple[Grid, Cells]:
         reader.facts["other sheets"] = named([other.name for other in grids if other is not grid])
     if passed := [fit[0].name for fit in fitting if fit[0] is not grid]:
         reader.warn(f"has other sheets that fit and were not read: {named(passed)}")
+    if home := other_home_of_readable(grid, cells, reader, _cells):
+        cells.other_home = f"{home} if it is one"
+        reader.warn(cells.other_home)
     return grid, cells
 
 

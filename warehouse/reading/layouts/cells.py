@@ -23,6 +23,7 @@ _MOST_NAMED = 12
 class Cells:
     """``frame`` is text; ``headings`` says where each of the feed's columns came from.
 
+    ``other_home`` says which other feed's file this seems to be.
     ``others`` are the file's remaining columns. ``fixed`` columns were made here, so they have decimal
     points whatever the file has. ``may_lack`` columns are completed later, from other rows or files.
     ``titles`` are the sheet's name and its lines above the header; ``renamed`` the headings that a source
@@ -36,6 +37,7 @@ class Cells:
     fixed: set[str] = field(default_factory=set)
     may_lack: set[str] = field(default_factory=set)
     date_order: DateOrder | None = None
+    other_home: str | None = None
     titles: list[str] = field(default_factory=list)
     renamed: list[str] = field(default_factory=list)
     _distinct: dict[str, pl.Series] = field(default_factory=dict)
