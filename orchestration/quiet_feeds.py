@@ -12,7 +12,7 @@ import dagster as dg
 
 from assets.core.alerts import AlertContext
 from assets.core.dagster_assets import CONTRACT, STORED_ROWS, alerts_of
-from assets.core.data_versions import feed_version
+from assets.core.data_versions import feed_version, is_of_these_files
 from assets.core.workspace import Workspace
 from warehouse.feed import Feed
 from warehouse.loading import load_feed
@@ -73,7 +73,11 @@ def _dagster_agrees(workspace: Workspace, instance: dg.DagsterInstance, feed: Fe
     checks = [dg.AssetCheckKey(key, name) for name in (CONTRACT, *checks_of(feed))]
     latest = instance.event_log_storage.get_latest_asset_check_execution_by_key(checks)
     passed = [record.status.value for record in latest.values()] == ["SUCCEEDED"] * len(checks)
-    return passed and not feed_version(instance, workspace, feed)[1]
+    loaded = entry.last_materialization.asset_materialization
+    if not (passed and loaded):
+        return False
+    snapshot = workspace.store.snapshot()
+    return is_of_these_files(loaded, snapshot, feed) or not feed_version(instance, workspace, feed)[1]
 
 
 def _passes(workspace: Workspace, feed: Feed, as_of: date) -> bool:

@@ -20,6 +20,7 @@ from assets.core.workspace import Workspace
 from warehouse.feed import Feed
 from warehouse.loading.files import digest
 from warehouse.settings import Settings
+from warehouse.store import Snapshot
 
 _VERSION, _CODE = "dagster/data_version", "dagster/code_version"
 _INPUT_VERSION, _INPUT_EVENT = "dagster/input_data_version/", "dagster/input_event_pointer/"
@@ -37,13 +38,22 @@ def code_version(step: Step, settings: Settings) -> str:
 def feed_version(instance: dg.DagsterInstance, workspace: Workspace, feed: Feed) -> tuple[str, bool]:
     """The version of a feed that has just been loaded, and whether it is a new one."""
     snapshot = workspace.store.snapshot()
-    files = snapshot.loads("loaded").filter(feed=feed.name).select("file", "loaded_sha256", "read_with")
-    of_files, before = digest(files.rows()), _latest(instance, [feed.name])[feed.name][0]
+    of_files, before = _version_of_files(snapshot, feed), _latest(instance, [feed.name])[feed.name][0]
     if before not in (None, of_files):
         readers = [step for step in readers_of(feed) if published_fingerprints(step, snapshot)]
         if readers and not any(stale_partitions(step, snapshot, workspace) for step in readers):
             return str(before), False
     return of_files, of_files != before
+
+
+def is_of_these_files(loaded: dg.AssetMaterialization, snapshot: Snapshot, feed: Feed) -> bool:
+    """A quick way to know that ``feed_version`` would find nothing new."""
+    return (loaded.tags or {}).get(_VERSION) == _version_of_files(snapshot, feed)
+
+
+def _version_of_files(snapshot: Snapshot, feed: Feed) -> str:
+    files = snapshot.loads("loaded").filter(feed=feed.name).select("file", "loaded_sha256", "read_with")
+    return digest(files.rows())
 
 
 def step_version(instance: dg.DagsterInstance, step: Step, settings: Settings) -> str:

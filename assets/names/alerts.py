@@ -7,13 +7,27 @@ import polars as pl
 from assets.core.alerts import Alert, AlertContext, listed
 from assets.names.companies import companies
 from assets.names.feeds import FEEDS_WITH_IDS, NAMES
+from warehouse.store import Snapshot
+from warehouse.store.records import FILES
+
+_last_found: dict[tuple[str, ...], pl.DataFrame] = {}
+
+
+def _companies(snapshot: Snapshot) -> pl.DataFrame:
+    """Each feed with ids has this check, and on most nights all see the same files."""
+    files = snapshot.records(FILES).filter(pl.col("table_name").is_in([NAMES.name, *FEEDS_WITH_IDS]))
+    snapshot.require_sound(files)
+    if (found := _last_found.get(key := tuple(files["path"].drop_nulls().sort()))) is None:
+        _last_found.clear()
+        found = _last_found[key] = companies(snapshot.read)
+    return found
 
 
 def _shared_ids(feed: str, context: AlertContext) -> str | None:
     if len(context.after.present_feeds() & {NAMES.name, *FEEDS_WITH_IDS}) < 2:
         return None
     shared = (
-        companies(context.after.read)
+        _companies(context.after)
         .filter(pl.col("company_key").n_unique().over("id") > 1, pl.col("feed").eq(feed).any().over("id"))
         .drop_nulls("name")
         .unique("company_key", keep="first", maintain_order=True)

@@ -22,10 +22,10 @@ from warehouse.store.connection import Connection
 from warehouse.store.durable import replacing
 from warehouse.store.records import FILES, PARTITIONS, RECORDS, RUNS
 from warehouse.store.views import analyst_views
-from warehouse.version import PRODUCT_VERSION
+from warehouse.version import release
 
 _FILE = ".cache/report.zip"
-_CLOCK_AND_CHANCE = {"current_date", "current_timestamp", "now", "random"}
+_CLOCK_AND_CHANCE = {"current_date", "current_timestamp", "now()", "today()", "random()"}
 
 
 class Answers:
@@ -37,7 +37,7 @@ class Answers:
             self._kept = {name: archive.read(name) for name in archive.namelist()}
         # The link's signature covers the tables' declarations, the views and the settings that they show.
         linked_as = catalogue.info(connection, root)["linked_as"]
-        self._common = f"{PRODUCT_VERSION} {duckdb.__version__} {linked_as}"
+        self._common = f"{release()} {duckdb.__version__} {linked_as}"
         files = f"SELECT table_name, sha256(list((path, damage) ORDER BY path)::TEXT) FROM {FILES.name}"
         self._states: dict[str, str] = dict(connection.sql(f"{files} GROUP BY ALL").fetchall())
         published = connection.sql(f"SELECT count(*), max(published_at) FROM {PARTITIONS.name}").fetchall()
@@ -71,5 +71,5 @@ class Answers:
 
     def _words(self, query: str) -> set[str]:
         """Those of a query, and of the views that it names."""
-        own = set(re.findall(r"\w+", query.lower()))
+        own = set(re.findall(r"\w+(?:\(\))?", query.lower()))
         return own.union(*(self._view_words.get(word, ()) for word in own))

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from assets.core import registry
-from assets.report.blocks import Directory, Section
+from assets.report.blocks import Chart, Directory, Listing, Section
 from assets.report.figures import Figure, figure_of_names
 from assets.report.reader import Reader
 from assets.report.wording import Wording
+from warehouse.loading.files import digest
 
 
 def name_pages(sections: Sequence[Section], reader: Reader) -> Figure:
@@ -24,15 +25,27 @@ def name_pages(sections: Sequence[Section], reader: Reader) -> Figure:
     keys = paged["company_key"].to_list()
     declared = [(part, section) for section in sections for part in section.name_parts]
     parts = [
-        figure_of_names(part.block, keys, reader, Wording.of((section, *sections)))
+        _part(part.block, keys, reader, Wording.of((section, *sections)))
         for part, section in sorted(declared, key=lambda pair: pair[0].place)
         if part.block.table in (None, *reader.latest)
     ]
     return {
         "directory": paged.select("company_key", "name", "about").rows(),
         "total": known.height,
-        "parts": [part | {"data": None, "packed": _packed(part["data"])} for part in parts if part["rows"]],
+        "parts": [part for part in parts if part["rows"]],
     }
+
+
+def _part(block: Chart | Listing, keys: list[str], reader: Reader, wording: Wording) -> Figure:
+    """Shaping and packing thousands of names' rows takes longer than their query, so that is reused too."""
+
+    def packed() -> pl.DataFrame:
+        part = figure_of_names(block, keys, reader, wording)
+        return pl.DataFrame({"part": [json.dumps(part | {"data": None, "packed": _packed(part["data"])})]})
+
+    table = block.table or ""
+    shape = digest(block.title, keys, reader.latest.get(table), reader.previous.get(table))
+    return json.loads(reader.reused(f"{reader.dated(block.query, block.table)} {shape}", packed).item())
 
 
 def _packed(data: Figure) -> str:

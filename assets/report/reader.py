@@ -54,10 +54,12 @@ class Reader:
         total = self._answer(f"count({query})", lambda: self._turned_back.sql(query).count("*"))
         return rows.head(most), total.item()
 
+    def reused(self, question: str, make: Callable[[], pl.DataFrame]) -> pl.DataFrame:
+        """What ``make`` gave for the last report, if no table that the question names has changed."""
+        return self._answers.to(question, make) if self._answers else make()
+
     def _answer(self, question: str, relation: Callable[[], duckdb.DuckDBPyRelation]) -> pl.DataFrame:
-        if self._answers is None:
-            return _frame(relation())
-        return self._answers.to(question, lambda: _frame(relation()))
+        return self.reused(question, lambda: _frame(relation()))
 
     @cached_property
     def _turned_back(self) -> Connection:
