@@ -71,8 +71,11 @@ def pd_backtest_forecasts(context: StepContext) -> Tables:
         for note in each.notes:
             context.note(note, day)
         for table, rows in each.parts:
-            parts[table].append(table.conform(rows.with_columns(as_of=day)))
-    return {table: pl.concat(frames) for table, frames in parts.items()}
+            # By name, as a table that comes back from a worker is a copy.
+            parts[table.name].append(table.conform(rows.with_columns(as_of=day)))
+    return {
+        table: pl.concat(parts[table.name]) for table in pd_backtest_forecasts.tables if table.name in parts
+    }
 
 
 @step(
