@@ -7,6 +7,7 @@ python3 bootstrap.py install [--dev]    only install
 """
 
 import hashlib
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -73,7 +74,10 @@ def main() -> int:
         arguments += QUICK_TESTS
     if command in ("test", "quick"):
         in_parallel = ("--numprocesses", "3", "--dist", "worksteal")  # one mostly waits for the scheduler
-        return subprocess.call([str(PYTHON), "-m", "pytest", *in_parallel, *arguments], cwd=ROOT)
+        # The processes already fill the cores, and the libraries' own threads would only spin.
+        one_thread = {"OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}
+        pytest = [str(PYTHON), "-m", "pytest", *in_parallel, *arguments]
+        return subprocess.call(pytest, cwd=ROOT, env=one_thread | dict(os.environ))
     return 0
 
 

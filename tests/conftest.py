@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -7,6 +8,8 @@ from hypothesis import settings
 
 from tests.servers import PASSWORD, S3_ENVIRONMENT, postgres_server, s3_server
 from tests.support import Mill, creditmill
+
+gc.set_threshold(50_000)  # as the command line does: with Dagster imported, each collection is slow
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
