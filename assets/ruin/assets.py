@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from assets.core.results import published
+from assets.core.results import OK, published, status
 from assets.core.step import Input, StepContext, Tables, needs, step
 from assets.ruin import refined
 from assets.ruin import risk as paper
@@ -85,6 +85,9 @@ def ruin_risk(context: StepContext) -> Tables:
         RUIN_SERIES_FITS: series_fits(reports.firms, fitted.series),
         RUIN_MOMENTS: risk,
     }
+    doubted = pl.col("firm_id").is_in(firms.filter("has_doubtful_reserves")["firm_id"].implode())
+    for table in (RUIN_RISK, RUIN_SURVIVAL, RUIN_INTEREST_CAPACITY, RUIN_VALUES):
+        tables[table] = tables[table].with_columns(status(pl.col("status"), doubtful_reserves=OK & doubted))
     return {table: published(rows, table) for table, rows in tables.items()}
 
 

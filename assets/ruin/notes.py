@@ -23,6 +23,8 @@ def notes(
         yield f"firms not assessed: {', '.join(f'{count:,} {status}' for status, count in counts)}"
     if count := firms["flag_bills_inconsistent"].sum():
         yield f"firms whose bills do not square with their sales and EBIT: {count:,}; check the units"
+    if count := firms.filter(OK, "has_doubtful_reserves").height:
+        yield f"firms whose reserves have moved a hundredfold: {count:,}; check their last reports' units"
     valued = values.filter(pl.col("value_without_ruin").is_finite())
     if count := valued.filter("tax_rate_assumed", ~pl.col("is_regulated"))["firm_id"].n_unique():
         yield f"firms with no tax_rate, valued at ruin.tax_rate = {settings.tax_rate:g}: {count:,}"

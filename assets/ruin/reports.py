@@ -12,6 +12,7 @@ from assets.ruin.settings import RuinSettings
 from models.ruin import QUARTERS_PER_YEAR, covers_every_season
 
 _DAYS_PER_QUARTER = 365.25 / QUARTERS_PER_YEAR
+_MOST_RESERVE_CHANGE = 100  # a slip of units is a factor of 1,000
 _UNGROUPED = "ungrouped"
 
 
@@ -61,6 +62,8 @@ def _positions(rows: pl.DataFrame, window: int) -> pl.DataFrame:
     back, short = pl.col("back"), pl.col("short")
     used, last_year = (back < window) & ~short, back < QUARTERS_PER_YEAR
     recent = last_year & ~short
+    reserves = pl.col("reserves")
+    change = reserves.last() / reserves.filter(back.is_between(1, QUARTERS_PER_YEAR), reserves > 0).median()
     return rows.group_by("firm_id", maintain_order=True).agg(
         pl.col("quarter_end", "reserves").last(),
         pl.col("name", "group", "is_regulated", "tax_rate").drop_nulls().last(),
@@ -70,6 +73,7 @@ def _positions(rows: pl.DataFrame, window: int) -> pl.DataFrame:
         recent_sales=pl.col("sales").filter(recent).mean(),
         recent_ebit=pl.col("ebit").filter(recent).mean(),
         interest_per_quarter=pl.col("interest_expense").filter(recent).mean(),
+        has_doubtful_reserves=~change.is_between(1 / _MOST_RESERVE_CHANGE, _MOST_RESERVE_CHANGE),
         flag_missing_quarters=used.sum() < (back.max() + 1).clip(upper_bound=window),
         flag_non_positive_sales=(used & (pl.col("sales") <= 0)).any(),
         flag_short_period=(short & (back < window)).any(),

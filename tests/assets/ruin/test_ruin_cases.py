@@ -46,7 +46,8 @@ def test_there_is_no_cliff_at_zero_drift(cliff, table):
         cliff.sql(f"SELECT * EXCLUDE firm_id FROM {table} WHERE method = 'refined' AND firm_id = '{firm}'")
         for firm in ("UP", "DOWN")
     )
-    assert_frame_equal(up, down, rel_tol=0.02, abs_tol=1e-9)
+    more_interest = cs.contains("headroom") + 4 * (100.1 - 99.9)
+    assert_frame_equal(up, down.with_columns(more_interest), rel_tol=0.02, abs_tol=1e-9)
     assert set(up["status"]) == {"ok"}
 
 
@@ -128,6 +129,18 @@ def test_a_value_that_rests_on_an_implausible_estimate_is_withheld(tmp_path):
             == (row["status"] != "ok")
         )
         assert row["group"] == "all" or 0.045 < row["cost_of_capital"] < 0.06
+
+
+@pytest.mark.parametrize("slip", [1e-3, 1e3])
+def test_reserves_in_another_unit_are_doubted_and_show_no_probability_across_models(tmp_path, slip):
+    is_last = (pl.col("firm_id") == "UP") & (pl.col("quarter_end") == pl.col("quarter_end").max())
+    mill = run(
+        tmp_path, case("cliff").with_columns(pl.col("reserves") * pl.when(is_last).then(slip).otherwise(1))
+    )
+    shown = mill.sql("SELECT id, status, one_year_pd FROM default_probabilities WHERE model = 'ruin_refined'")
+    assert shown.filter(pl.col("status") != "ok").rows() == [("UP", "doubtful_reserves", None)]
+    own = mill.sql("FROM latest_ruin WHERE firm_id = 'UP' AND method = 'refined'")
+    assert own["status"].item() == "doubtful_reserves" and own["one_year_ruin_probability"].item() > 0
 
 
 def test_real_firms(tmp_path):

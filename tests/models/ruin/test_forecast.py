@@ -66,9 +66,18 @@ def test_seasons_carry_on_and_a_gap_does_not_move_them(quarters):
     assert found.scale == pytest.approx([40, 40])
 
 
-def test_half_of_a_one_off_is_expected_again_and_all_of_a_lasting_fall():
+def test_half_of_a_one_off_loss_is_expected_again_and_all_of_a_lasting_fall():
     found = forecast([100] * 39 + [-300], [100] * 36 + [0] * 4)
     assert found.level == pytest.approx([50, 0])
     weights = 0.8 ** np.arange(36)
     changes = np.array([400 * weights[0], 100 * weights[:4].sum()]) / weights.sum()
     assert found.scale == pytest.approx(np.hypot(3 * changes, [20, 0]))
+
+
+def test_a_one_off_gain_is_left_out_and_a_loss_counts_once():
+    steady = np.full(40, 100.0)
+    gained, lost = (steady + size * (np.arange(40) == 31) for size in (2000, -2000))
+    found = forecast(steady, gained, [*steady[:-1], 2100], lost)
+    assert found.level == pytest.approx([100] * 4)
+    weights = 0.8 ** np.arange(36)
+    assert found.scale == pytest.approx([40, 40, 40, np.hypot(3 * 2000 * weights[8] / weights.sum(), 40)])
