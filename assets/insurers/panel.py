@@ -18,7 +18,7 @@ from assets.insurers.firm_covariates import (
     firm_covariate,
     is_firm_covariate,
 )
-from assets.insurers.history_end import history_end
+from assets.insurers.history_end import history_end, history_gaps
 from assets.insurers.macro import expanded
 from assets.insurers.months import last_day, month_number, month_of
 from assets.insurers.panel_tables import INSURER_PANEL_BOUNDS, INSURER_PANEL_SCORES
@@ -179,6 +179,8 @@ def build_panel(
     end, warning = history_end(sources.financials, sources.events, settings, as_of)
     if warning:
         note(warning)
+    for gap in history_gaps(sources.financials, sources.events, settings, end):
+        note(gap)
     observed = max(end + 1 - months.start, 1)
     common |= default_rates(
         *_as_known(sources, rows, firms, months), months, rules.default_rate_months, observed

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
-from assets.insurers.history_end import history_end
+from assets.insurers.history_end import history_end, history_gaps
 from assets.insurers.months import last_day
 from assets.insurers.panel import build_panel
 from tests.assets.insurers.samples import AS_OF, FEEDS, scored, sources
@@ -82,6 +82,17 @@ def test_a_busy_event_feed_that_stops_alone_ends_the_history_and_a_quiet_one_doe
     end, warning = history_end(given.financials, early, given.settings, AS_OF)
     assert last_day(end).year == 2004 and "no event" in warning
     assert history_end(given.financials, early.head(2), given.settings, AS_OF)[1] is None
+
+
+def test_years_missing_inside_the_history_are_warned_of():
+    given, end = sources(FEEDS), AS_OF.year * 12 + AS_OF.month - 1
+    busy = pl.DataFrame({"event_date": pl.date_range(date(2000, 1, 1), date(2007, 12, 31), "2w", eager=True)})
+    holed = busy.filter(~pl.col("event_date").dt.year().is_in([2003, 2004]))
+    statements = given.financials.filter(pl.col("fiscal_year") != 2004)
+    events, filings = history_gaps(statements, holed, given.settings, end)
+    assert "no row between 2002-12 and 2005-01" in events and "no statement for 2004;" in filings
+    for complete in (busy, holed.gather_every(30)):
+        assert not list(history_gaps(given.financials, complete, given.settings, end))
 
 
 def test_backdating_liquidations_does_not_lower_the_latest_default_rate():
