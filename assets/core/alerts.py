@@ -11,7 +11,7 @@ import polars as pl
 from warehouse.feed import Feed
 from warehouse.settings import Settings
 from warehouse.store import Snapshot
-from warehouse.table import Table
+from warehouse.table import Column, Table
 
 _FEW_ROWS = 20  # below this, a change in the number of rows says nothing
 
@@ -121,12 +121,19 @@ def _jumps(tables: Sequence[Table], context: AlertContext) -> str | None:
             both = later.join(earlier.rename({column: "before"}), on=key, nulls_equal=True)
             if (jumped := both.filter(change > limit).sort(change, *key)).height:
                 worst = jumped.row(-1, named=True)
-                where = ", ".join(f"{name} {worst[name]}" for name in key)
+                where = ", ".join(f"{name.replace('_', ' ')} {worst[name]}" for name in key)
+                most, before, after = (
+                    _shown(value, table[column]) for value in (limit, worst["before"], worst[column])
+                )
                 found.append(
-                    f"{column} moved by over {limit:g} in {jumped.height:,} rows as of {pair[1]['as_of']}, "
-                    f"most for {where} ({worst['before']:.4g} to {worst[column]:.4g})"
+                    f"{column.replace('_', ' ')} moved by over {most} in {jumped.height:,} rows as of "
+                    f"{pair[1]['as_of']}, most for {where} ({before} to {after})"
                 )
     return listed(found[::-1])
+
+
+def _shown(value: float, column: Column) -> str:
+    return f"{round(100 * value, 2):.3g}%" if column.unit == "fraction" else f"{value:.4g}"
 
 
 def listed(findings: Sequence[str], most: int = 3) -> str | None:

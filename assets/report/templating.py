@@ -17,4 +17,11 @@ def template(name: str) -> Template:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters["thousands"] = "{:,}".format
+    environment.filters["titled"] = _titled
     return environment.get_template(name)
+
+
+def _titled(code: str) -> str:
+    """An asset's or a check's name, in words."""
+    words = " ".join("PD" if word == "pd" else word for word in code.split("_"))
+    return words[:1].upper() + words[1:]

@@ -107,10 +107,10 @@ def test_a_warning_a_stale_result_and_a_rejected_file_each_spoil_a_good_run(mill
     open_workspace(mill.root).store.publish(records={ALERTS: ALERTS.frame([alert | {"passed": False}])})
     html = written(mill)
     assert "succeeded, with warnings" in html and "shrank" in html
-    assert "Behind: ruin_risk" in written(mill, date(2003, 10, 31))
+    assert "Behind: Ruin risk" in written(mill, date(2003, 10, 31))
 
     html = written(mill.configure("[ruin]\nmin_regression_firms = 7\n"))
-    assert "some results are out of date" in html and "Stale: ruin_risk" in html
+    assert "some results are out of date" in html and "Stale: Ruin risk" in html
 
     with pytest.raises(CreditmillError):
         mill.write("new.csv", insurers="firm_id,country\na,<Narnia>\n").load()
