@@ -1,7 +1,5 @@
 -- Each portfolio's latest expected loss by group, and the group's part in the expected shortfall at the highest
 -- correlation and confidence, the largest first. A counterparty without a group is its own.
--- share is of the portfolio's amount. status is the caution on the largest exposure that has one, and caution_share
--- the share of the amount that has any.
 WITH totals AS (
     SELECT
         as_of,
@@ -9,13 +7,7 @@ WITH totals AS (
         "group",
         coalesce(min(name) FILTER (company_key = "group"), "group") AS name,
         count(DISTINCT company_key) AS counterparties,
-        sum(amount) AS amount,
-        sum(amount) / nullif(sum(sum(amount)) OVER (PARTITION BY portfolio), 0) AS share,
-        sum(collateral) AS collateral,
-        sum(one_year_expected_loss) AS one_year_expected_loss,
-        sum(lifetime_expected_loss) AS lifetime_expected_loss,
-        coalesce(sum(amount) FILTER (caution IS NOT NULL), 0) / nullif(sum(amount), 0) AS caution_share,
-        coalesce(arg_max(caution, (amount, caution)) FILTER (amount > 0), 'ok') AS status
+        include('_sums')
     FROM latest_expected_losses
     GROUP BY as_of, portfolio, "group"
 ),

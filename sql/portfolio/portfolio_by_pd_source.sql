@@ -1,19 +1,11 @@
 -- How much of each portfolio rests on each source of PDs, in the latest month.
--- share is of the portfolio's amount. status is the caution on the largest exposure that has one, and caution_share
--- the share of the amount that has any.
 SELECT
     as_of,
     portfolio,
     pd_source,
     count(DISTINCT company_key) AS counterparties,
     sum(amount * one_year_pd) / nullif(sum(amount), 0) AS mean_one_year_pd,
-    sum(amount) AS amount,
-    sum(amount) / nullif(sum(sum(amount)) OVER (PARTITION BY portfolio), 0) AS share,
-    sum(collateral) AS collateral,
-    sum(one_year_expected_loss) AS one_year_expected_loss,
-    sum(lifetime_expected_loss) AS lifetime_expected_loss,
-    coalesce(sum(amount) FILTER (caution IS NOT NULL), 0) / nullif(sum(amount), 0) AS caution_share,
-    coalesce(arg_max(caution, (amount, caution)) FILTER (amount > 0), 'ok') AS status
+    include('_sums')
 FROM latest_expected_losses
 GROUP BY as_of, portfolio, pd_source
 ORDER BY portfolio, amount DESC, pd_source

@@ -123,8 +123,10 @@ def link_signature(
 def link_tables(
     connection: Connection, root: Path, tables: Iterable[Table], files: pl.DataFrame, simulated: bool
 ) -> None:
+    written = files.filter(pl.col("path").is_not_null()).sort("partition_key")
+    by_table, none = written.partition_by("table_name", as_dict=True), written.clear()
     for table in tables:
-        own = files.filter(pl.col("table_name") == table.name)
+        own = by_table.get((table.name,), none)
         views.create_table_view(connection, root, table, own, views.SIMULATED_LABEL * simulated)
 
 

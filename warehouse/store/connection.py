@@ -1,5 +1,8 @@
 """DuckDB connections that never call the internet, and SQL quoting."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
@@ -7,6 +10,9 @@ import duckdb
 Connection = duckdb.DuckDBPyConnection
 
 COMPATIBLE = "STORAGE_VERSION 'v1.0.0'"  # so that DuckDB 1.x clients can open the file
+
+_idle: list[Connection] = []
+os.register_at_fork(after_in_child=_idle.clear)
 
 
 def literal(text: object) -> str:
@@ -17,17 +23,37 @@ def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def in_memory() -> Connection:
-    config: dict[str, str | bool | int | float | list[str]] = {
-        "autoinstall_known_extensions": False,
-        "autoload_known_extensions": False,
-    }
-    return duckdb.connect(":memory:", config=config)
+def in_memory(**options: bool | int) -> Connection:
+    offline = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+    return duckdb.connect(":memory:", config={**offline, **options})
 
 
 def attached(path: Path, *, writable: bool = False) -> Connection:
     """A connection to the file as it is now. ``duckdb.connect(path)`` would return a cached, older one."""
-    connection = in_memory()
+    return _attach(in_memory(), path, writable)
+
+
+@contextmanager
+def briefly_attached(path: Path, *, writable: bool = False) -> Iterator[Connection]:
+    """The same for the store's own small edits and reads, which take less time than starting DuckDB does.
+
+    The connection is used again, so its settings must be left alone.
+    """
+    try:
+        connection = _idle.pop()
+    except IndexError:
+        connection = in_memory(threads=1, enable_external_file_cache=False)
+    _attach(connection, path, writable)
+    try:
+        yield connection
+        connection.execute("USE memory; DETACH warehouse")
+    except BaseException:
+        connection.close()
+        raise
+    _idle.append(connection)
+
+
+def _attach(connection: Connection, path: Path, writable: bool) -> Connection:
     options = COMPATIBLE if writable else "READ_ONLY"
     try:
         connection.execute(f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse")

@@ -13,7 +13,7 @@ import duckdb
 
 from warehouse.store import catalogue, durable
 from warehouse.store.checksums import Damaged, checksum_fault, sha256_of
-from warehouse.store.connection import attached
+from warehouse.store.connection import briefly_attached
 from warehouse.store.records import RECORDS
 
 FOLDER = "data/.catalogue"
@@ -51,7 +51,7 @@ def newest_sound(root: Path) -> Path | None:
 
 def is_due(database: Path) -> bool:
     """Whether a catalogue should have a spare: it has records, and is not from before checksums were kept."""
-    with attached(database) as connection:
+    with briefly_attached(database) as connection:
         has_checksums = "sha256" in connection.sql(catalogue.every_file()).columns
     return has_checksums and last_published(database) is not None
 
@@ -59,7 +59,7 @@ def is_due(database: Path) -> bool:
 def last_published(database: Path) -> datetime | None:
     """The time of a catalogue's latest record, if it has any."""
     times = " UNION ALL ".join(f"SELECT published_at FROM history.{table.name}" for table in RECORDS)
-    with attached(database) as connection:
+    with briefly_attached(database) as connection:
         return connection.sql(f"SELECT max(published_at) FROM ({times})").fetchall()[0][0]
 
 
@@ -72,7 +72,7 @@ def unusable(database: Path) -> str | None:
     try:
         if spare_of(database).exists():
             return None
-        with attached(database) as connection:  # DuckDB checks each block that it reads
+        with briefly_attached(database) as connection:  # DuckDB checks each block that it reads
             catalogue.info(connection, database)
             connection.sql("SELECT max(sql) FROM duckdb_views()").fetchall()
             for table in RECORDS:

@@ -18,7 +18,7 @@ from warehouse.dates import utc_now
 from warehouse.errors import CreditmillError
 from warehouse.store import catalogue, durable, spare
 from warehouse.store.checksums import REMEDY, Damaged, damaged
-from warehouse.store.connection import Connection, attached
+from warehouse.store.connection import Connection, attached, briefly_attached
 from warehouse.store.entries import Part, file_entry, is_further_part, not_outdated, with_checksums
 from warehouse.store.records import FILES, RECORDS
 from warehouse.store.snapshot import Snapshot
@@ -102,12 +102,14 @@ class Store:
                 stat = os.fstat(file.fileno())
                 identity = (self._read_from, stat.st_ino, stat.st_ctime_ns, file.read(_HEADER_BYTES))
             if (known := _last_read) is None or known[0] != identity:
-                with self.connect() as connection:
+                with briefly_attached(self._read_from) as connection:
                     linked_as = catalogue.info(connection, self.path)["linked_as"]
                     records = {t.name: pl.DataFrame(connection.sql(catalogue.current(t))) for t in RECORDS}
                 known = _last_read = (identity, (linked_as, Snapshot(self.root, records)))
-        except Exception:
+        except Exception as error:
             self._refuse_damaged_catalogue()
+            if isinstance(error, duckdb.IOException):
+                raise CreditmillError(f"cannot open {self.path}: {error}") from None
             raise
         return known[1]
 
@@ -196,7 +198,7 @@ class Store:
         durable.remove_database(draft)
         if exists := self.path.exists():
             shutil.copyfile(self.path, draft)
-        with attached(draft, writable=True) as connection:
+        with briefly_attached(draft, writable=True) as connection:
             now = utc_now()
             if not exists:
                 catalogue.create(connection, now)

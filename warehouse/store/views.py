@@ -19,6 +19,7 @@ from warehouse.table import Column, Table
 SQL_FOLDER = Path(__file__).resolve().parents[2] / "sql"
 SIMULATED_LABEL = "SIMULATED DATA. "
 _SETTING = re.compile(r"\bsetting\('([\w.]+)'\)")
+_INCLUDE = re.compile(r"\binclude\('(_\w+)'\)")
 _MOST_LOST_DATES = 50
 
 
@@ -26,7 +27,8 @@ _MOST_LOST_DATES = 50
 class AnalystView:
     """``sql/<subject>/<name>.sql``: comment lines that describe the view, then its SELECT.
 
-    ``setting('table.key')`` in the query stands for that setting's value, as text.
+    ``setting('table.key')`` in the query stands for that setting's value, as text. ``include('_name')``
+    stands for the lines that several views share, in ``_name.sql`` beside it, and adds their comment.
     """
 
     name: str
@@ -39,13 +41,8 @@ class AnalystView:
 def analyst_views() -> tuple[AnalystView, ...]:
     """The views of ``sql/``, each after those that it reads."""
     views = {}
-    for path in sorted(SQL_FOLDER.glob("*/*.sql")):
-        lines = path.read_text(encoding="utf-8").splitlines()
-        start = next(n for n, line in enumerate(lines) if not line.startswith("--"))
-        description = " ".join(line.removeprefix("--").strip() for line in lines[:start])
-        views[path.stem] = AnalystView(
-            path.stem, path.parent.name, description, "\n".join(lines[start:]).strip().rstrip(";")
-        )
+    for path in sorted(SQL_FOLDER.glob("*/[!_]*.sql")):
+        views[path.stem] = AnalystView(path.stem, path.parent.name, *_described_query(path))
     reads = {
         name: sorted(
             set(re.findall(r"(?i)(?:\bfrom|\bjoin|,)\s+(\w+)", view.query)) & (views.keys() - {name})
@@ -53,6 +50,18 @@ def analyst_views() -> tuple[AnalystView, ...]:
         for name, view in views.items()
     }
     return tuple(views[name] for name in graphlib.TopologicalSorter(reads).static_order())
+
+
+def _described_query(path: Path) -> tuple[str, str]:
+    lines = path.read_text(encoding="utf-8").splitlines()
+    start = next(n for n, line in enumerate(lines) if not line.startswith("--"))
+    comments = [line.removeprefix("--").strip() for line in lines[:start]]
+    query = "\n".join(lines[start:]).strip().rstrip(";")
+    for name in _INCLUDE.findall(query):
+        comment, text = _described_query(path.with_stem(name))
+        comments.append(comment)
+        query = query.replace(f"include('{name}')", text)
+    return " ".join(comments), query
 
 
 def settings_in_views(settings: Settings) -> dict[str, object]:
@@ -68,11 +77,8 @@ def create_table_view(
 
     A query that needs a file marked as damaged fails, and says so.
     """
-    files = files.filter(pl.col("path").is_not_null()).sort("partition_key")
-    stored = (
-        name for names in files["column_names"].unique(maintain_order=True) for name in json.loads(names)
-    )
-    extras = dict.fromkeys(name for name in stored if name not in table.names)
+    layouts = {names: json.loads(names) for names in dict.fromkeys(files["column_names"])}
+    extras = dict.fromkeys(name for names in layouts.values() for name in names if name not in table.names)
     columns = [*table.columns, *(Column(name, "number", table.extra) for name in extras)]
     # With as_of in the path, a query for one day opens one file. But DuckDB takes every name=value
     # in a path for a column, so the folders above the workspace must have none.
@@ -80,13 +86,16 @@ def create_table_view(
     options = (
         "hive_partitioning = true, hive_types = {'as_of': DATE}" if by_path else "hive_partitioning = false"
     )
-    sound = files.filter(pl.col("damage").is_null())
+    sound: dict[str, list[str]] = {}
+    for names, path, damage in zip(files["column_names"], files["path"], files["damage"], strict=True):
+        if damage is None:
+            sound.setdefault(names, []).append(path)
     selects = [
-        f"SELECT {_select_list(columns, json.loads(names))}"
-        f" FROM read_parquet({_path_list(root, group['path'])}, {options})"
-        for (names,), group in sound.group_by("column_names", maintain_order=True)
+        f"SELECT {_select_list(columns, layouts[names])} FROM read_parquet({_path_list(root, paths)}, {options})"
+        for names, paths in sound.items()
     ]
-    selects += _failing_selects(columns, files.drop_nulls("damage"))
+    if files["damage"].count():
+        selects += _failing_selects(columns, files.drop_nulls("damage"))
     query = " UNION ALL ".join(selects) or f"SELECT {_select_list(columns, [])} WHERE false"
     create_view(connection, table.name, query, label + table.description, columns)
 
@@ -118,10 +127,10 @@ def _failing_selects(columns: list[Column], lost: pl.DataFrame) -> Iterator[str]
         yield f"SELECT {listed} WHERE {error}"
 
 
-def _path_list(root: Path, paths: pl.Series) -> str:
+def _path_list(root: Path, paths: list[str]) -> str:
     """One text, split by DuckDB: a list of thousands of literals is far slower to parse and to store."""
     folder = literal(glob.escape(root.as_posix()) + "/")
-    joined = literal(("@" + paths).str.join("|").item())
+    joined = literal("|".join(f"@{path}" for path in paths))
     return f"string_split(replace(replace({joined}, '|', chr(31)), '@', {folder}), chr(31))"
 
 
