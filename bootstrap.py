@@ -73,7 +73,8 @@ def main() -> int:
     if command == "quick":
         arguments += QUICK_TESTS
     if command in ("test", "quick"):
-        in_parallel = ("--numprocesses", "3", "--dist", "worksteal")  # one mostly waits for the scheduler
+        # One of the three mostly waits for the scheduler. A file stays in one, with its fixtures.
+        in_parallel = ("--numprocesses", "3", "--dist", "loadfile", "--no-loadscope-reorder")
         # The processes already fill the cores, and the libraries' own threads would only spin.
         one_thread = {"OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}
         pytest = [str(PYTHON), "-m", "pytest", *in_parallel, *arguments]

@@ -15,6 +15,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files come first, so that no process is left with one of them at the end."""
+    longest = ("tests/promises", "tests/pipeline/test_demo", "tests/pipeline/test_ui", "tests/pipeline")
+    order = (*longest, "tests/orchestration", "tests/test_readme", "tests/assets", "")
+    items.sort(key=lambda item: [*map(item.nodeid.startswith, order)].index(True))
+
+
 @pytest.fixture
 def mill(tmp_path):
     return Mill(tmp_path / "workspace")

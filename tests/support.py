@@ -14,12 +14,15 @@ import pytest
 
 from assets.core import registry
 from assets.core.runner import published_fingerprints, run_step
-from assets.core.workspace import open_workspace
+from assets.core.workspace import open_workspace, unopened_workspace
 from warehouse.dates import latest_month_end
 from warehouse.errors import CreditmillError
 from warehouse.loading import load_feed
+from warehouse.store.connection import briefly_attached
 
 REPOSITORY = Path(__file__).parents[1]
+
+_empty_catalogues = {}
 
 
 def real_data(name):
@@ -83,9 +86,24 @@ class Mill:
             path.write_text(content if isinstance(content, str) else content.write_csv(), encoding="utf-8")
         return self
 
+    def open(self):
+        """Making a new catalogue's views takes longer than most tests do, so each kind is made once."""
+        store = unopened_workspace(self.root).store
+        if not (store.path.exists() or (self.root / "data").exists() or "?" in str(self.root)):
+            kind = (store.simulated, repr(store.view_settings))
+            if kind not in _empty_catalogues:
+                store.open()
+                _empty_catalogues[kind] = store.path.read_bytes()
+            else:
+                store.path.write_bytes(_empty_catalogues[kind])
+                with briefly_attached(store.path, writable=True) as connection:
+                    connection.execute("UPDATE warehouse_info SET linked_as = ?", [store._signature])
+                store.path.chmod(0o444)
+        return open_workspace(self.root)
+
     def load(self):
         """Load every feed; raises with the problems of any rejected file."""
-        workspace = open_workspace(self.root)
+        workspace = self.open()
         loads = [load_feed(workspace.store, feed, workspace.settings, "test") for feed in registry.feeds()]
         if problems := [problem for load in loads for problem in load.problems]:
             raise CreditmillError("\n".join(problems))
@@ -104,7 +122,7 @@ class Mill:
         }
 
     def sql(self, query):
-        with open_workspace(self.root).store.connect() as connection:
+        with self.open().store.connect() as connection:
             return pl.DataFrame(connection.sql(query))
 
     def contents(self, *families):
