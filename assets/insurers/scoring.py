@@ -28,7 +28,7 @@ from models.insurer_pd import (
     default_count_distribution,
     term_structure,
 )
-from models.insurer_pd.cumulative import cumulative_pds
+from models.insurer_pd.cumulative import TiledRows
 from models.insurer_pd.term_structure import Probabilities
 from warehouse.table import Table
 
@@ -75,7 +75,8 @@ class Scoring:
     def history(self) -> pl.DataFrame:
         """pd_history."""
         model = self._stored.model.up_to(self._driver_horizon)
-        [pds] = deque(cumulative_pds(model, self._factored), maxlen=1)
+        tiled, pds = TiledRows(self._factored), np.empty(self._labels.height)
+        pds[tiled.rows] = deque(tiled.cumulative_pds(model), maxlen=1).pop()
         rows = self._labels.select(
             "firm_id", "month", "caution", horizon_months=self._driver_horizon, cumulative_pd=pds
         )

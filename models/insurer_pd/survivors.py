@@ -25,6 +25,7 @@ from models.insurer_pd.panel import DT, Floats, Ints, Panel
 
 _BLOCK_SPELLS = 256  # with 120 horizons, a block's factors stay in the processor's cache
 _FEWEST_ALIKE = 24  # fewer spells than this do not repay a matrix product of their own
+_HORIZONS_A_SIFTING = 12  # how often the spells that no longer count are dropped
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,7 @@ class Survivors:
         self._common, self._columns, self._horizons = panel.common, panel.own_columns, horizons
         first_rows = np.flatnonzero(np.diff(panel.spell, prepend=-1))
         firm, start = panel.firm[first_rows], panel.cell[first_rows]
-        self._own = panel.own
-        self._firm_edges = np.searchsorted(firm, np.arange(len(last) + 1))
+        self._own, self._firm, self._firms = panel.own, firm, len(last)
         self._length = np.diff(first_rows, append=len(panel.spell))
         self._reach = last[firm] - panel.month[first_rows]
         self._windows, first_window = _windows(start, self._length, len(panel.common))
@@ -100,17 +100,23 @@ class Survivors:
 
     def gradients_by_firm(self, coefficients: Floats) -> Iterator[Floats]:
         """Σ exp(a·x)·dt·x by firm and covariate, one horizon after another."""
-        cells, spells = self._cell_factors(coefficients), np.arange(len(self._own))
-        firms, windows = len(self._firm_edges) - 1, self._windows.shape[0]
+        cells, (firms, windows) = self._cell_factors(coefficients), (self._firms, self._windows.shape[0])
         for h, row in enumerate(coefficients):
-            months = np.minimum(self._length, self._reach - h)
-            window = self._first_window + np.maximum(months - 1, 0)
-            counts = months > 0
-            factors = np.exp(self._own @ row[self._columns] * counts) * counts
+            if h % _HORIZONS_A_SIFTING == 0:
+                kept = np.flatnonzero(self._reach > h)
+                own, reach, length = self._own[kept], self._reach[kept], self._length[kept]
+                before = self._first_window[kept] - 1
+                edges = np.searchsorted(self._firm[kept], np.arange(firms + 1))
+                # Two matrices by firm, with an entry for each of its spells, filled anew at each horizon.
+                by_window = sparse.csr_array((np.ones(len(kept)), before + 1, edges), (firms, windows))
+                by_spell = sparse.csr_array((by_window.data, np.arange(len(kept)), edges), (firms, len(kept)))
+            counts = reach > h
+            by_window.indices[:] = window = before + (reach - h).clip(1, length)
+            by_window.data = np.exp(own @ row[self._columns] * counts) * counts
             sums = self._windows @ (cells[:, h, None] * self._common)
-            total = sparse.csr_array((factors, window, self._firm_edges), (firms, windows)) @ sums
-            weights = (factors * sums[:, 0].take(window), spells, self._firm_edges)
-            total[:, self._columns] += sparse.csr_array(weights, (firms, len(spells))) @ self._own
+            by_spell.data = by_window.data * sums[:, 0].take(window)
+            total = by_window @ sums
+            total[:, self._columns] += by_spell @ own
             yield total
 
     def _cell_factors(self, coefficients: Floats) -> Floats:

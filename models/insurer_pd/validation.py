@@ -1,11 +1,11 @@
 """The accuracy ratio and CAP curve (the paper's footnote 9) and the dynamic R² (footnote 10)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from models.insurer_pd.cumulative import cumulative_pds
+from models.insurer_pd.cumulative import TiledRows
 from models.insurer_pd.panel import Floats, Ints, Panel, Risk
 from models.insurer_pd.term_structure import Model
 
@@ -48,7 +48,7 @@ def _counts_below(scores: Floats, levels: Floats) -> Ints:
     shared = np.zeros(own[-1] + 2, bool)
     shared[own] = True
     apart = (np.bincount(buckets, minlength=len(shared)) * ~shared).cumsum()[own]
-    near = np.sort(scores.compress(shared.take(buckets, mode="wrap")))
+    near = np.sort(scores.compress(shared.take(buckets)))
     return np.column_stack(
         [apart + near.searchsorted(levels, "left"), apart + near.searchsorted(levels, "right")]
     )
@@ -75,28 +75,25 @@ def performance(model: Model, panel: Panel, first_month: int = 0) -> Iterator[Pe
     firms = np.where(counts > 0, counts, np.nan)
     doomed = np.flatnonzero(panel.outcome[panel.firm] == Risk.DEFAULT)
     ahead = panel.exit_month[panel.firm[doomed]] - panel.month[doomed]
-    rows = np.argsort(panel.month, kind="stable")
-    rows = rows[panel.month[rows] >= first_month]
-    scored = replace(
-        panel, **{name: getattr(panel, name)[rows] for name in ("firm", "month", "spell", "cell")}
-    )
-    months, openings = np.unique(scored.month, return_index=True)
-    place = np.full(len(panel.month), len(rows))
-    place[rows] = np.arange(len(rows))
-    for horizon, scores in enumerate(cumulative_pds(model, scored), 1):
-        hits = doomed[ahead <= horizon]
+    tiled = TiledRows(panel, first_month)
+    month = panel.month[tiled.rows].astype(np.int16)
+    runs = np.flatnonzero(np.diff(month, prepend=-1))  # of rows with one month
+    place = np.zeros(len(panel.month), np.int64)
+    place[tiled.rows] = np.arange(len(month))
+    for horizon, scores in enumerate(tiled.cumulative_pds(model), 1):
+        hits, ended_months = doomed[ahead <= horizon], max(panel.months - horizon, 0)
         realised = np.bincount(panel.month[hits], minlength=panel.months) / firms
-        realised[max(panel.months - horizon, 0) :] = np.nan
-        predicted = np.full(panel.months, np.nan)
-        predicted[months] = np.add.reduceat(scores, openings) / firms[months]
-        ended = int(np.searchsorted(scored.month, panel.months - horizon))
-        hits = hits[place[hits] < ended]
+        realised[ended_months:] = np.nan
+        predicted = np.bincount(month[runs], np.add.reduceat(scores, runs), panel.months) / firms
+        predicted[:first_month] = np.nan
+        ended = int(counts[first_month:ended_months].sum())
+        hits = hits[(panel.month[hits] >= first_month) & (panel.month[hits] < ended_months)]
         rankable = 0 < len(hits) < ended and not np.isnan(scores[0])
         yield Performance(
             ended,
             len(hits),
             len(np.unique(panel.firm[hits])),
-            Ranking(scores[:ended], scores[place[hits]]) if rankable else None,
+            Ranking(scores[month < ended_months], scores[place[hits]]) if rankable else None,
             counts,
             predicted,
             realised,

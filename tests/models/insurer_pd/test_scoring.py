@@ -102,12 +102,15 @@ def test_performance_follows_its_definitions():
         assert found.dynamic_r2 == pytest.approx(1 - model_error / naive_error)
 
 
-@pytest.mark.parametrize("spread", [0.5, 60])
-def test_a_panel_scored_in_blocks_has_the_very_bits_of_one_scored_whole(spread, monkeypatch):
-    monkeypatch.setattr(cumulative, "_BLOCK_ROWS", 37)
+@pytest.mark.parametrize(
+    ("spread", "fewest", "first"), [(0.5, 1, 0), (0.5, 9, 5), (60, 9, 0), (600, 10**6, 0)]
+)
+def test_a_panel_scored_in_tiles_equals_one_scored_whole(spread, fewest, first, monkeypatch):
+    monkeypatch.setattr(cumulative, "_TILE_ROWS", 37)
+    monkeypatch.setattr(cumulative, "_FEWEST_ROWS", fewest)
     (panel, _), model = untidy_panel(1), some_model(1, spread=spread)
     model.other_exit[3], model.default[-1] = [-np.inf, 0, 0, 0, 0], np.nan
-    for blocked, whole in zip(
-        cumulative.cumulative_pds(model, panel), unfold(model, panel.linear), strict=True
-    ):
-        assert np.array_equal(blocked, whole.cumulative_pd, equal_nan=True)
+    tiled = cumulative.TiledRows(panel, first)
+    assert np.array_equal(np.sort(tiled.rows), np.flatnonzero(panel.month >= first))
+    for found, whole in zip(tiled.cumulative_pds(model), unfold(model, panel.linear), strict=True):
+        np.testing.assert_allclose(found, whole.cumulative_pd[tiled.rows], rtol=1e-12, atol=1e-15)
