@@ -1,14 +1,15 @@
-"""Where work is done: in threads of this process, or on the workers of a Dask scheduler."""
+"""Where work is done: on this machine, or on the workers of a Dask scheduler."""
 
 import pickle
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any, TypeVar
 
+from assets.core.helpers import Helpers
 from assets.core.threads import Threads
 from warehouse.errors import CreditmillError
 from warehouse.settings import Settings
@@ -23,13 +24,15 @@ _WAIT_SECONDS = 30
 class Compute:
     """Workers only return results; the asset alone publishes. The scheduler is dialled on first use."""
 
-    def __init__(self, scheduler: str | None = None, threads: Threads | None = None) -> None:
-        self._scheduler, self.threads = scheduler, threads or Threads()
+    def __init__(
+        self, scheduler: str | None = None, threads: Threads | None = None, helpers: Helpers | None = None
+    ) -> None:
+        self._scheduler, self.threads, self._helpers = scheduler, threads or Threads(), helpers
 
     @classmethod
     def of(cls, settings: Settings) -> "Compute":
         chosen = settings.compute
-        return cls(chosen.scheduler, Threads(chosen.workers, chosen.max_memory_mb))
+        return cls(chosen.scheduler, Threads(chosen.workers, chosen.max_memory_mb), Helpers())
 
     @property
     def is_local(self) -> bool:
@@ -39,7 +42,8 @@ class Compute:
         """The results in order, with no more items in hand than can be worked on at once."""
         waiting = iter(items)
         if self.is_local:
-            yield from self.threads.stream(function, waiting)
+            call = partial(self._helpers.call, function) if self._helpers else function
+            yield from self.threads.stream(call, waiting)
             return
         for first in waiting:
             width = max(1, sum(self._client.nthreads().values()))
@@ -47,7 +51,7 @@ class Compute:
 
     def map(self, function: Callable[[_Item], _Result], items: Iterable[_Item], /) -> list[_Result]:
         if self.is_local:
-            return self.threads.map(function, items)
+            return list(self.stream(function, items))
         client = self._client
         from distributed import KilledWorker
 
@@ -84,6 +88,8 @@ class Compute:
                 return
 
     def close(self) -> None:
+        if self._helpers:
+            self._helpers.close()
         if "_client" in vars(self):
             vars(self).pop("_client").close()
 

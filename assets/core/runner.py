@@ -126,7 +126,7 @@ class _Runner:
             context = self._context(step, inputs, days)
             context.map, context.threads = self.compute.map, self.compute.threads.map
             yield _call(step, context)
-        call = partial(_call, step) if self.compute.is_local else partial(_call_named, step.name)
+        call = partial(_call_named, step.name) if step in registry.steps() else partial(_call, step)
         yield from self.compute.stream(call, (self._context(step, inputs, days) for days in together))
 
     def _context(self, step: Step, inputs: Inputs, days: tuple[date, ...]) -> StepContext:

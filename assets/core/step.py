@@ -24,7 +24,7 @@ _Result = TypeVar("_Result")
 
 
 class Mapper(Protocol):
-    """Applies a picklable function to each item, here or on Dask workers, and keeps the order."""
+    """Applies a picklable function to each item, here or in other processes, and keeps the order."""
 
     def __call__(self, function: Callable[[_Item], _Result], items: Iterable[_Item], /) -> list[_Result]: ...
 
@@ -80,7 +80,7 @@ class StepContext:
     """One call of a step: its dates, and all that it may read.
 
     ``fingerprints`` are those of its own and its upstream partitions as of its last date, by step.
-    ``map`` may send its items to Dask; ``threads`` keeps them in this process, for those too large to send.
+    ``map`` may send its items to other processes; ``threads`` keeps them in this process, for those too large to send.
     ``replaced`` names the tables that keep only their latest date, and have a later one than this call's.
     """
 

@@ -1,7 +1,6 @@
 """Work on several items at once, in threads of this process.
 
-numpy and polars release the interpreter's lock while they compute. Unlike processes, threads take no time
-to start, share the inputs, and cannot outlive a run that is killed.
+Threads take no time to start, and share the inputs. Those with long work hand it to ``helpers.py``.
 """
 
 import os
@@ -51,7 +50,7 @@ class Threads:
         def begin_more(under_way: int) -> None:
             # The width grows by one with each result, so what items take is seen before many are begun.
             room = min(self._width(under_way), under_way + 1) - len(begun)
-            begun.extend(_begin(function, item) for item in islice(waiting, max(room, 0)))
+            begun.extend(begin(function, item) for item in islice(waiting, max(room, 0)))
 
         with one_blas_thread():
             try:
@@ -96,7 +95,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _begin(function: Callable[[_Item], _Result], item: _Item) -> Future[_Result]:
+def begin(function: Callable[[_Item], _Result], item: _Item) -> Future[_Result]:
     """In a daemon thread, as a pool's would keep an interrupted run alive until its item ended."""
     future: Future[_Result] = Future()
 
