@@ -107,6 +107,8 @@ def fits(world: Insurers, sample: Simulated, glum_every: int) -> Rows:
     ratio = theirs / cold.seconds
     yield "cold run --only pd", f"{cold.seconds:.1f} s, {ratio:.1f} times faster", "15 times", ratio >= 15
     yield "its peak memory", f"{cold.gigabytes:.2f} GB", "under 2 GB", cold.gigabytes < 2
+    least = _cold_run(simulate_insurers(100, world.months, default_multiple=20)).seconds
+    yield "the same on 100 firms", f"{least:.1f} s, {theirs / least:.1f} times faster", "", None
 
 
 def smc(sample: Simulated, particles: int) -> Rows:

@@ -5,8 +5,13 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
+
+from tests.promises.releases import RELEASES, unpack
 
 REPOSITORY = Path(__file__).parents[1]
 
@@ -37,26 +42,38 @@ def seconds(context: Callable[[], object], repeats: int = 1) -> float:
 
 
 def python_process(*arguments: object, source: Path = REPOSITORY) -> Usage:
-    """The time and peak resident memory of ``python <arguments>``, start-up included."""
+    """The time and peak resident memory of ``python <arguments>``, start-up included.
+
+    The memory of its helper processes is added each second.
+    """
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
     started = time.perf_counter()
-    done = subprocess.run(
-        command,
-        capture_output=True,
-        text=True,
-        env={**os.environ, "PYTHONPATH": str(source)},
-        cwd=source,
-        check=False,
-    )
-    if done.returncode:
-        raise RuntimeError(f"{arguments} failed:\n{done.stderr}")
+    environment, together = {**os.environ, "PYTHONPATH": str(source)}, 0
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with psutil.Popen(command, env=environment, cwd=source, **pipes) as launcher:
+        while True:
+            try:
+                printed, errors = launcher.communicate(timeout=1)
+                break
+            except subprocess.TimeoutExpired:
+                with suppress(psutil.Error):
+                    together = max(together, sum(each.memory_info().rss for each in launcher.children(True)))
+    if launcher.returncode:
+        raise RuntimeError(f"{arguments} failed:\n{errors}")
     unit = 1 if sys.platform == "darwin" else 1024
-    memory, processor = map(float, done.stdout.split())
-    return Usage(time.perf_counter() - started, memory * unit / 1e9, processor)
+    memory, processor = map(float, printed.split())
+    return Usage(time.perf_counter() - started, max(memory * unit, together) / 1e9, processor)
 
 
 def creditmill(*arguments: object, source: Path = REPOSITORY) -> Usage:
     return python_process("-m", "orchestration", *arguments, source=source)
+
+
+def first_release(folder: Path) -> Path:
+    """Its source, unpacked from the git history, to give to ``creditmill``."""
+    source = unpack(next(iter(RELEASES)), folder)
+    python_process("-m", "compileall", "-q", source)
+    return source
 
 
 def print_results(rows: Sequence[tuple[str, str, str, bool | None]]) -> None:

@@ -4,9 +4,6 @@ The parts run apart with --only. "decade" takes much the longest, and runs only 
 """
 
 import argparse
-import io
-import subprocess
-import tarfile
 import tempfile
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -20,7 +17,7 @@ from assets.insurers.demo import insurer_feeds, month_zero
 from assets.insurers.months import last_day
 from assets.step_up.demo import telecom_market
 from benchmarks.insurer_pd_sample import FIRST_YEAR
-from benchmarks.measure import REPOSITORY, Usage, creditmill, print_results, python_process
+from benchmarks.measure import REPOSITORY, Usage, creditmill, first_release, print_results, python_process
 from benchmarks.operations import papers_workspace
 from benchmarks.reading import load
 from models.insurer_pd.simulate import simulate_insurers
@@ -28,7 +25,6 @@ from tests.support import Mill
 
 Rows = Iterator[tuple[str, str, str, bool | None]]
 
-_RELEASE = "6068d14"
 _IMPORTS = "import dagster, duckdb, polars, pandera.polars"
 _SIMULATED = "[workspace]\nsimulated = true\n"
 _OTHER_BONDS, _DAYS_A_FILE = 10_000, 100
@@ -59,17 +55,15 @@ def _largest_difference(one: Path, other: Path) -> float:
 
 
 def backfill(scratch: Path) -> Rows:
-    archive = subprocess.run(["git", "archive", _RELEASE], cwd=REPOSITORY, capture_output=True, check=True)
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(scratch / "source", filter="data")
-    python_process("-m", "compileall", "-q", scratch / "source")
-    released = _pd_backfill(scratch / "released", 12, source=scratch / "source")
+    released = _pd_backfill(scratch / "released", 12, source=first_release(scratch / "source"))
     ours = _pd_backfill(scratch / "ours", 12)
     ratio = released.seconds / ours.seconds
-    yield f"twelve months of PDs by commit {_RELEASE}", _shown(released), "", None
+    yield "twelve months of PDs by the first release", _shown(released), "", None
     yield "by this checkout", f"{_shown(ours)}; {ratio:.1f} times faster", "3 times", ratio >= 3
     processor = f"{released.cpu_seconds:.0f} s; {ours.cpu_seconds:.0f} s"
     yield "their processor times", processor, "", None
+    gap = _largest_difference(scratch / "released", scratch / "ours")
+    yield "the largest difference in their figures", f"{gap:.0e}", "1e-6", gap <= 1e-6
 
 
 def dask(scratch: Path) -> Rows:

@@ -15,7 +15,7 @@ from assets.step_up.assets import step_up_robustness, step_up_values
 from assets.step_up.demo import context_on, simulated_prices, telecom_market
 from assets.step_up.settings import StepUpSettings
 from assets.step_up.study import Study, specification
-from benchmarks.measure import creditmill, print_results, seconds
+from benchmarks.measure import creditmill, first_release, print_results, seconds
 from benchmarks.step_up_plain import plain_values
 from models.step_up import Valuation
 from tests.support import Mill
@@ -102,12 +102,17 @@ def _whole_sample(mill: Mill, telecoms: Feeds) -> Row:
     return label, f"{took:.1f} s", "60 s", took < 60
 
 
-def _one_day(mill: Mill, feeds: Feeds) -> list[Row]:
+def _one_day(mill: Mill, telecoms: Feeds, issuers: int) -> list[Row]:
     """The family's own work, from frames in memory to its tables; then the command, from the files."""
+    feeds = _large_book(telecoms, issuers)
     context = context_on(feeds, pl.Series([AS_OF]), StepUpSettings())
     base, twelve = (seconds(partial(step.compute, context)) for step in (step_up_values, step_up_robustness))
     root = mill.write(**feeds).root
-    usage = creditmill("run", "--only", "step-up", "--as-of", AS_OF, "--workspace", root)
+    run = partial(creditmill, "run", "--only", "step-up", "--as-of", AS_OF, "--workspace")
+    released = run(
+        Mill(root.with_name("released")).write(**feeds).root, source=first_release(root.with_name("source"))
+    )
+    usage, least = run(root), run(Mill(root.with_name("two")).write(**_large_book(telecoms, 2)).root)
     _check_valued(mill)
     day = f"one day of {feeds['bonds']['issuer_id'].n_unique()} issuers and {feeds['bonds'].height:,} bonds"
     return [
@@ -119,6 +124,8 @@ def _one_day(mill: Mill, feeds: Feeds) -> list[Row]:
             "10 s, 1 GB",
             usage.seconds < 10 and usage.gigabytes < 1,
         ),
+        ("the same by the first release", f"{released.seconds:.1f} s", "", None),
+        ("the same on two issuers, with next to nothing to compute", f"{least.seconds:.1f} s", "", None),
     ]
 
 
@@ -128,7 +135,7 @@ def main(quick: bool) -> None:
     rows = _against_plain(telecoms, 384)
     with tempfile.TemporaryDirectory() as folder:
         rows.append(_whole_sample(Mill(Path(folder, "sample")), telecoms))
-        rows += _one_day(Mill(Path(folder, "book")), _large_book(telecoms, issuers))
+        rows += _one_day(Mill(Path(folder, "book")), telecoms, issuers)
     print_results(rows)
 
 
