@@ -6,6 +6,7 @@ Dagster logs a dozen events for each feed that it loads, which is most of a nigh
 import tempfile
 from collections.abc import Sequence
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 import dagster as dg
@@ -26,12 +27,17 @@ def quiet_feeds(
 ) -> list[Feed]:
     """Those that are loaded and pass every check, as Dagster knows. Each comes after those that it needs."""
     quiet, loading = [], set(workspace.settings[PullSettings].feeds)
+    sound = _sound_in_dagster(instance, feeds)
     for feed in feeds:
         try:
             is_quiet = (
                 loading.isdisjoint([feed.name, *feed.needs])
+                and feed.name in sound
                 and _is_loaded(workspace, feed)
-                and _dagster_agrees(workspace, instance, feed)
+                and (
+                    is_of_these_files(sound[feed.name], workspace.store.snapshot(), feed)
+                    or not feed_version(instance, workspace, feed)[1]
+                )
                 and _passes(workspace, feed, as_of)
             )
         except Exception as error:  # its own asset meets the same fault, and reports it
@@ -64,20 +70,27 @@ def _is_loaded(workspace: Workspace, feed: Feed) -> bool:
         return trial.snapshot() is before and not (done.problems or done.notes or done.alarm)
 
 
-def _dagster_agrees(workspace: Workspace, instance: dg.DagsterInstance, feed: Feed) -> bool:
-    """Whether its last attempt there succeeded and passed every check, with the version that it has."""
-    key = dg.AssetKey(feed.name)
-    entry = next((record.asset_entry for record in instance.get_asset_records([key])), None)
-    if not (entry and entry.last_materialization and entry.last_materialization.run_id == entry.last_run_id):
-        return False
-    checks = [dg.AssetCheckKey(key, name) for name in (CONTRACT, *checks_of(feed))]
-    latest = instance.event_log_storage.get_latest_asset_check_execution_by_key(checks)
-    passed = [record.status.value for record in latest.values()] == ["SUCCEEDED"] * len(checks)
-    loaded = entry.last_materialization.asset_materialization
-    if not (passed and loaded):
-        return False
-    snapshot = workspace.store.snapshot()
-    return is_of_these_files(loaded, snapshot, feed) or not feed_version(instance, workspace, feed)[1]
+def _sound_in_dagster(
+    instance: dg.DagsterInstance, feeds: Sequence[Feed]
+) -> dict[str, dg.AssetMaterialization]:
+    """The last load of each feed whose last attempt there succeeded and passed every check."""
+    checks = {
+        feed.name: [dg.AssetCheckKey(dg.AssetKey(feed.name), name) for name in (CONTRACT, *checks_of(feed))]
+        for feed in feeds
+    }
+    latest = instance.event_log_storage.get_latest_asset_check_execution_by_key([*chain(*checks.values())])
+    passed = {key for key, record in latest.items() if record.status.value == "SUCCEEDED"}
+    names = [name for name, keys in checks.items() if passed.issuperset(keys)]
+    entries = (
+        [each.asset_entry for each in instance.get_asset_records([*map(dg.AssetKey, names)])] if names else []
+    )
+    return {
+        entry.asset_key.path[-1]: event.asset_materialization
+        for entry in entries
+        if (event := entry.last_materialization)
+        and event.run_id == entry.last_run_id
+        and event.asset_materialization
+    }
 
 
 def _passes(workspace: Workspace, feed: Feed, as_of: date) -> bool:

@@ -14,6 +14,7 @@ from assets.core.step import Input, Step
 from assets.core.totals import Totals
 from warehouse.settings import Settings
 from warehouse.store import Snapshot
+from warehouse.version import release
 
 _KNOWN = "__known_on"
 _MOST_REMEMBERED = 256
@@ -37,13 +38,21 @@ class _DatedFeed:
     """An input's rows with the day on which each became known. Nothing is read until it is needed."""
 
     def __init__(
-        self, source: Input, snapshot: Snapshot, settings: Settings, dated_by: "_DatedFeed | None"
+        self,
+        reader: str,
+        source: Input,
+        snapshot: Snapshot,
+        settings: Settings,
+        dated_by: "_DatedFeed | None",
     ) -> None:
         self._source, self._snapshot, self._settings, self._dated_by = source, snapshot, settings, dated_by
         # Data files never change, so their names say what the rows are.
         tables = filter(None, (source.feed, source.feed.superseded))
-        files = tuple(path for table in tables for path in snapshot.files(table)["path"])
-        self._identity: object = (source, files, settings.model_dump_json(), dated_by and dated_by._identity)
+        own = [snapshot.files(table) for table in tables]
+        self._files: list[pl.DataFrame] = [*own, *(dated_by._files if dated_by else ())]
+        self._reader, self._settings_text = reader, settings.model_dump_json()
+        paths = tuple(path for files in self._files for path in files["path"])
+        self._identity = (source, paths, self._settings_text, dated_by and dated_by._source)
 
     def digest(self, day: date) -> str:
         return self._totals.between(self._earliest(day), day)
@@ -59,7 +68,13 @@ class _DatedFeed:
     def _new_totals(self) -> Totals:
         if (column := self._date_column) and not self._source.where:
             return Totals.of_feed(self._snapshot, self._source.feed, column)
-        return Totals.of(self._rows.drop(_KNOWN), self._rows[_KNOWN])
+        return Totals.of_rows(
+            self._snapshot,
+            pl.concat(self._files),
+            lambda: (self._rows.drop(_KNOWN), self._rows[_KNOWN]),
+            f"{self._reader}-{self._source.feed.name}",
+            f"{release()} {self._settings_text}",
+        )
 
     @property
     def _date_column(self) -> str | None:
@@ -146,5 +161,7 @@ class Inputs:
         feeds: dict[str, _DatedFeed] = {}
         for source in sorted(self._step.inputs, key=lambda source: source.known_with is not None):
             dated_by = feeds[source.known_with[0].name] if source.known_with else None
-            feeds[source.feed.name] = _DatedFeed(source, self._snapshot, self._settings, dated_by)
+            feeds[source.feed.name] = _DatedFeed(
+                self._step.name, source, self._snapshot, self._settings, dated_by
+            )
         return feeds

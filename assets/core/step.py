@@ -80,7 +80,7 @@ class StepContext:
     """One call of a step: its dates, and all that it may read.
 
     ``fingerprints`` are those of its own and its upstream partitions as of its last date, by step.
-    ``map`` may send its items to other processes; ``threads`` keeps them in this process, for those too large to send.
+    ``map`` may send its items to other processes; ``threads`` keeps here those too large to send.
     ``replaced`` names the tables that keep only their latest date, and have a later one than this call's.
     """
 

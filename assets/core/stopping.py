@@ -13,9 +13,9 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import dagster as dg
 
-_POLL_SECONDS = 0.5
+_POLL_SECONDS = 1
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
-_STOPPED = (dg.DagsterRunStatus.CANCELING, dg.DagsterRunStatus.CANCELED)
+_STOPPED = [dg.DagsterRunStatus.CANCELING, dg.DagsterRunStatus.CANCELED]
 
 
 class _Watch:
@@ -35,9 +35,8 @@ class _Watch:
         with suppress(BlockingIOError):
             if set(self._signals.recv(1024)) & set(_SIGNALS):
                 self.interrupted = True
-        if not (self.interrupted or self._cancelled):
-            runs = map(self._instance.get_run_by_id, [*self.run_ids])
-            self._cancelled = any(run and run.status in _STOPPED for run in runs)
+        if not (self.interrupted or self._cancelled) and (own := [*self.run_ids]):
+            self._cancelled = bool(self._instance.get_run_ids(dg.RunsFilter(own, statuses=_STOPPED)))
         return self.interrupted or self._cancelled
 
     def poll(self, done: threading.Event) -> None:

@@ -7,9 +7,11 @@ that is missing, or does not match its own checksum and the part's, is made agai
 
 import hashlib
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -37,8 +39,21 @@ class Totals:
     sums: list[int]
 
     @classmethod
-    def of(cls, rows: pl.DataFrame, known_on: pl.Series) -> Self:
-        return cls._running(_by_day(rows, known_on))
+    def of_rows(
+        cls,
+        snapshot: Snapshot,
+        files: pl.DataFrame,
+        dated: Callable[[], tuple[pl.DataFrame, pl.Series]],
+        name: str,
+        rules: str,
+    ) -> Self:
+        """Of the rows and dates that some ``rules`` take from whole ``files``, kept under ``name``."""
+        if files["row_count"].sum() < _FEWEST_ROWS_CACHED:
+            return cls._running(_by_day(*dated()))
+        snapshot.require_sound(files)
+        paths = files["path"].drop_nulls().to_list()
+        path = cache_beside(snapshot.root / paths[0], name)
+        return cls._running(_cached(path, f"{paths} {rules}", lambda: _by_day(*dated())))
 
     @classmethod
     def of_feed(cls, snapshot: Snapshot, feed: Feed, column: str) -> Self:
@@ -46,7 +61,7 @@ class Totals:
         files = snapshot.files(feed)
         is_cached = (pl.col("row_count") >= _FEWEST_ROWS_CACHED) & pl.col("sha256").is_not_null()
         small = snapshot.read_files(feed, files.filter(~is_cached))
-        large = (_cached(snapshot, feed, file, column) for file in files.filter(is_cached).iter_slices(1))
+        large = (_of_part(snapshot, feed, file, column) for file in files.filter(is_cached).iter_slices(1))
         return cls._running(_summed(np.concatenate([_by_day(small, small[column]), *large])))
 
     @classmethod
@@ -76,19 +91,25 @@ def _summed(entries: ByDay) -> ByDay:
     return days
 
 
-def _cached(snapshot: Snapshot, feed: Feed, file: pl.DataFrame, column: str) -> ByDay:
+def _of_part(snapshot: Snapshot, feed: Feed, file: pl.DataFrame, column: str) -> ByDay:
+    def hashed() -> ByDay:
+        rows = snapshot.read_files(feed, file)
+        return _by_day(rows, rows[column])
+
     snapshot.require_sound(file)
     path = cache_beside(snapshot.root / file["path"].item(), column)
+    return _cached(path, f"{file['sha256'].item()} {column}", hashed)
 
+
+def _cached(path: Path, key: str, make: Callable[[], ByDay]) -> ByDay:
     def checksum(data: bytes) -> bytes:
-        return hashlib.sha256(f"{file['sha256'].item()} {column}".encode() + data).digest()
+        return hashlib.sha256(key.encode() + data).digest()
 
     with suppress(OSError):
         kept = path.read_bytes()
         if kept[:_CHECKSUM_BYTES] == checksum(kept[_CHECKSUM_BYTES:]):
             return np.frombuffer(kept[_CHECKSUM_BYTES:], _DAY)
-    rows = snapshot.read_files(feed, file)
-    days = _by_day(rows, rows[column])
+    days = make()
     with suppress(OSError):  # a read-only workspace
         path.write_bytes(checksum(days.tobytes()) + days.tobytes())
     return days

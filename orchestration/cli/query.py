@@ -11,7 +11,6 @@ import typer
 
 from assets.core.progress import progress, say
 from orchestration.cli.options import CsvOption, WorkspaceOption, announced, date_option
-from warehouse.export import export as export_warehouse
 from warehouse.query import answered
 
 _ROWS_SHOWN = 200
@@ -57,6 +56,8 @@ def export(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Write a self-contained .duckdb or .xlsx file."""
+    from warehouse.export import export as export_warehouse
+
     export_warehouse(announced(workspace).store, file, table or (), latest, progress("rows exported"))
     say(f"Wrote {file}.")
 

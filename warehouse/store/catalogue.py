@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -115,9 +116,14 @@ def link_signature(
     root: Path, tables: Sequence[Table], simulated: bool, view_settings: Mapping[str, object]
 ) -> str:
     """Changes whenever the views must all be made again: a move, a setting that they show, or a release."""
-    declared = [(table.name, table.description, table.columns) for table in (*tables, *RECORDS)]
-    linked = (str(root), declared, views.analyst_views(), simulated, view_settings)
+    linked = (str(root), _declared(*tables, *RECORDS), views.analyst_views(), simulated, view_settings)
     return hashlib.sha256(repr(linked).encode()).hexdigest()
+
+
+@cache
+def _declared(*tables: Table) -> str:
+    text = repr([(table.name, table.description, table.columns) for table in tables])
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def link_tables(

@@ -8,7 +8,7 @@ from filelock import Timeout
 
 from warehouse.dates import utc_now
 from warehouse.store import catalogue
-from warehouse.store.connection import Connection
+from warehouse.store.connection import Connection, briefly_attached
 from warehouse.store.entries import WHOLE
 from warehouse.store.records import FILES, RECORDS
 from warehouse.store.store import Store
@@ -31,7 +31,7 @@ def collect(store: Store, retention_days: float) -> int:
 
 def _collect(store: Store, retention_days: float) -> int:
     cutoff = utc_now() - timedelta(days=retention_days)
-    with store.connect() as connection:
+    with briefly_attached(store.path) as connection:
         created_at = catalogue.info(connection, store.path)["created_at"]
         listed_before = _listed(connection)
         any_expired = any(

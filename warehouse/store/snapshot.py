@@ -21,6 +21,7 @@ class Snapshot:
     root: Path
     _records: Mapping[str, pl.DataFrame]
     _files: dict[str, pl.DataFrame] = field(default_factory=dict, compare=False)
+    _loads: dict[tuple[str, ...], pl.DataFrame] = field(default_factory=dict, compare=False)
 
     def records(self, table: Table) -> pl.DataFrame:
         return self._records[table.name]
@@ -86,7 +87,9 @@ class Snapshot:
         return Snapshot(self.root, {**self._records, FILES.name: left})
 
     def loads(self, *statuses: str) -> pl.DataFrame:
-        return self.records(LOADS).filter(pl.col("status").is_in(statuses)).sort("feed", "file")
+        if (loads := self._loads.get(statuses)) is None:
+            loads = self.records(LOADS).filter(pl.col("status").is_in(statuses)).sort("feed", "file")
+        return self._loads.setdefault(statuses, loads)
 
     def present_feeds(self) -> frozenset[str]:
         """The feeds that have a loaded file, even one with only its header."""

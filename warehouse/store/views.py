@@ -91,7 +91,8 @@ def create_table_view(
         if damage is None:
             sound.setdefault(names, []).append(path)
     selects = [
-        f"SELECT {_select_list(columns, layouts[names])} FROM read_parquet({_path_list(root, paths)}, {options})"
+        f"SELECT {_select_list(columns, layouts[names])}"
+        f" FROM read_parquet({_path_list(root, paths)}, {options})"
         for names, paths in sound.items()
     ]
     if files["damage"].count():

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from assets.bonds.feeds import BOND_PRICES, BONDS, MARKET_SERIES
-from assets.core import registry
+from assets.core import inputs, registry, totals
 from assets.core.health import stale_partitions
 from assets.core.runner import run_step, withdraw
 from assets.core.step import Input, Step, Upstream, needs
@@ -62,6 +62,21 @@ def test_an_undated_row_is_known_with_the_row_it_belongs_to(mill):
     )
     step = counting(Input(STEP_UP_TERMS, known_with=(BONDS, "bond_id")), Input(BONDS, "issue_date"))
     assert seen(mill, step) == [0, 0, 1, 1, 1]
+
+
+def test_hashes_kept_on_disk_follow_the_rows_and_the_settings(mill, monkeypatch):
+    monkeypatch.setattr(totals, "_FEWEST_ROWS_CACHED", 1)
+    step = counting(
+        Input(MARKET_SERIES, "date", where=lambda settings: pl.col("date") > settings.calendar.start),
+        settings=(),
+    )
+    assert seen(mill, step) == [1, 2, 3, 4, 5]
+    with monkeypatch.context() as later_run:
+        later_run.setattr(inputs, "_totals_by_input", {})
+        later_run.setattr(totals, "row_hashes", None)
+        assert stale(mill, step) == []
+    assert stale(mill.write(market_series=SERIES.replace("04,1", "04,2")), step) == [4, 5]
+    assert stale(mill.configure("[calendar]\nstart = 2020-01-02"), step) == [2, 3, 4, 5]
 
 
 def test_only_what_changed_is_stale_and_computed_again(mill):

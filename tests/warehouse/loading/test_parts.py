@@ -15,7 +15,7 @@ from tests.support import Mill
 from warehouse.loading import LOAD_TABLES, load_feed, parts
 from warehouse.store.backup import back_up
 from warehouse.store.preview import PreviewStore
-from warehouse.store.records import LOADS
+from warehouse.store.records import FILES, LOADS
 from warehouse.store.retention import collect
 
 FIRST = date(2020, 1, 1)
@@ -133,7 +133,7 @@ def test_fingerprints_by_part_are_those_of_the_whole_whatever_becomes_of_their_c
     load(parted.write("night.csv", bond_prices=prices([5, 6], 99, "A")))
     store = open_workspace(parted.root).store
     rows = store.snapshot().read(BOND_PRICES)
-    whole = Totals.of(rows, rows["date"])
+    whole = Totals.of_rows(store.snapshot(), FILES.empty(), lambda: (rows, rows["date"]), "", "")
     assert whole.between(FIRST, FIRST + timedelta(1)).startswith("8:")
     assert Totals.of_feed(store.snapshot(), BOND_PRICES, "date") == whole
     first, second, _ = sorted(parted.root.glob("data/bond_prices/all/.*.cache"))
