@@ -15,7 +15,7 @@ import pytest
 from assets.core import registry
 from assets.core.runner import published_fingerprints, run_step
 from assets.core.workspace import open_workspace, unopened_workspace
-from warehouse.dates import latest_month_end
+from warehouse.dates import latest_month_end, utc_now
 from warehouse.errors import CreditmillError
 from warehouse.loading import load_feed
 from warehouse.store.connection import briefly_attached
@@ -54,6 +54,25 @@ def free_port():
         return server.getsockname()[1]
 
 
+def give_empty_catalogue(store):
+    """Making a new catalogue's views takes longer than most tests do, so each kind is made once."""
+    if store.path.exists() or (store.root / "data").exists() or "?" in str(store.root):
+        return
+    kind = (store.tables, store.simulated, repr(store.view_settings))
+    if kind not in _empty_catalogues:
+        store.open()
+        _empty_catalogues[kind] = store.path.read_bytes()
+        return
+    store.root.mkdir(parents=True, exist_ok=True)
+    store.path.write_bytes(_empty_catalogues[kind])
+    with briefly_attached(store.path, writable=True) as connection:
+        connection.execute(
+            "UPDATE warehouse_info SET linked_as = $1, created_at = $2, history_from = $2",
+            [store._signature, utc_now()],
+        )
+    store.path.chmod(0o444)
+
+
 class Mill:
     """A workspace to write feeds into, run and query."""
 
@@ -87,18 +106,7 @@ class Mill:
         return self
 
     def open(self):
-        """Making a new catalogue's views takes longer than most tests do, so each kind is made once."""
-        store = unopened_workspace(self.root).store
-        if not (store.path.exists() or (self.root / "data").exists() or "?" in str(self.root)):
-            kind = (store.simulated, repr(store.view_settings))
-            if kind not in _empty_catalogues:
-                store.open()
-                _empty_catalogues[kind] = store.path.read_bytes()
-            else:
-                store.path.write_bytes(_empty_catalogues[kind])
-                with briefly_attached(store.path, writable=True) as connection:
-                    connection.execute("UPDATE warehouse_info SET linked_as = ?", [store._signature])
-                store.path.chmod(0o444)
+        give_empty_catalogue(unopened_workspace(self.root).store)
         return open_workspace(self.root)
 
     def load(self):

@@ -1,9 +1,12 @@
 """The templates, which escape whatever they are given."""
 
+import re
 from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+
+_VOWELS = re.compile("[aeiouy]")
 
 
 @cache
@@ -22,6 +25,6 @@ def template(name: str) -> Template:
 
 
 def _titled(code: str) -> str:
-    """An asset's or a check's name, in words."""
-    words = " ".join("PD" if word == "pd" else word for word in code.split("_"))
+    """An asset's or a check's name, in words. One without a vowel is an abbreviation."""
+    words = " ".join(word if _VOWELS.search(word) else word.upper() for word in code.split("_"))
     return words[:1].upper() + words[1:]

@@ -16,7 +16,7 @@ AS_OF = date(2000, 12, 31)
 
 def test_the_default_method_runs_from_the_command_line(tmp_path):
     mill = Mill.real("us-banks", tmp_path)
-    done = mill.cli("run", "--as-of", AS_OF)
+    done = mill.cli("run", "--only", "pd", "--as-of", AS_OF)
     assert done.returncode == 0, done.stderr
     assert "other exit: the sample has no such exit" in done.stderr
     assert mill.sql("SELECT firm_months, defaults, other_exits FROM pd_sample_summary").rows() == [

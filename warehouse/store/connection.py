@@ -11,8 +11,8 @@ Connection = duckdb.DuckDBPyConnection
 
 COMPATIBLE = "STORAGE_VERSION 'v1.0.0'"  # so that DuckDB 1.x clients can open the file
 
-_idle: list[Connection] = []
-os.register_at_fork(after_in_child=_idle.clear)
+# By process, as a forked child can neither use its parent's connections nor close them.
+_idle: dict[int, list[Connection]] = {}
 
 
 def literal(text: object) -> str:
@@ -39,8 +39,9 @@ def briefly_attached(path: Path, *, writable: bool = False) -> Iterator[Connecti
 
     The connection is used again, so its settings must be left alone.
     """
+    idle = _idle.setdefault(os.getpid(), [])
     try:
-        connection = _idle.pop()
+        connection = idle.pop()
     except IndexError:
         connection = in_memory(threads=1, enable_external_file_cache=False)
     _attach(connection, path, writable)
@@ -50,7 +51,7 @@ def briefly_attached(path: Path, *, writable: bool = False) -> Iterator[Connecti
     except BaseException:
         connection.close()
         raise
-    _idle.append(connection)
+    idle.append(connection)
 
 
 def _attach(connection: Connection, path: Path, writable: bool) -> Connection:

@@ -23,8 +23,10 @@ def rows(amount, day=DAY, count=2):
 
 def opened(root, tables=(DEBITS, CREDITS), **options):
     from assets.core import registry  # the analysts' views read the product's tables
+    from tests.support import give_empty_catalogue
 
     store = Store(root, (*tables, *registry.tables()), **options)
+    give_empty_catalogue(store)
     store.open()
     return store
 
