@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.special import fdtrc
+import scipy
 
 from models.fixed_income.arrays import Floats
 
@@ -38,7 +37,7 @@ def least_squares(outcome: Floats, variables: Floats) -> Regression:
     """The columns of ``variables`` must be independent, and fewer than the observations less one."""
     count, width = variables.shape
     q, r = np.linalg.qr(with_intercept(variables))
-    inverse, projected = solve_triangular(r, np.eye(width + 1)), q.T @ outcome
+    inverse, projected = scipy.linalg.solve_triangular(r, np.eye(width + 1)), q.T @ outcome
     residuals = outcome - q @ projected
     residual, total = np.sum(residuals**2), np.sum((outcome - outcome.mean()) ** 2)
     freedom = count - width - 1
@@ -56,7 +55,7 @@ def least_squares(outcome: Floats, variables: Floats) -> Regression:
         freedom,
         r_squared,
         f,
-        fdtrc(width, freedom, f),
+        scipy.special.fdtrc(width, freedom, f),
         variance**0.5,
     )
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import polars as pl
-from scipy.special import bdtr
+import scipy
 
 from assets.backtest.settings import BacktestSettings
 from assets.core.results import status
@@ -35,7 +35,7 @@ def verdict(outcomes: int, below: float, within: float, settings: BacktestSettin
         return "too_few_outcomes"
 
     def too_rare(share: float, expected: float) -> bool:
-        return bdtr(round(share * outcomes), outcomes, expected) < settings.significance / 2
+        return scipy.special.bdtr(round(share * outcomes), outcomes, expected) < settings.significance / 2
 
     heavy_tail = below > settings.ruin_most_below_1
     narrow = within < settings.ruin_least_within_90

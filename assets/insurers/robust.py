@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from assets.insurers.panel import InsurerPanel
 from assets.insurers.settings import PdSettings
@@ -99,7 +99,7 @@ def _options(terms: Terms, names: list[str], base: Options, risk: Risk) -> Optio
 def _fading(settings: PdSettings) -> tuple[float, ...]:
     """How the prior's slopes fade: along the Nelson-Siegel curve that starts level, 2·L1 − e^−u."""
     u = np.arange(settings.horizons) * DT / settings.robust.decay_years
-    return tuple(2 * exprel(-u) - np.exp(-u))
+    return tuple(2 * scipy.special.exprel(-u) - np.exp(-u))
 
 
 def _proven(panel: InsurerPanel, terms: Terms, factored: Panel, coefficients: Floats) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import polars as pl
-from scipy.special import stdtr
+import scipy
 
 from assets.core.results import OK
 from assets.ruin.risk import RUINED
@@ -40,7 +40,7 @@ def notes(
 def _doubts_about_rates(fits: pl.DataFrame, settings: RuinSettings) -> Iterator[str]:
     """With large amounts, even an insignificant error in the earnings coefficient moves the constant far."""
     freedom = fits["firms"].to_numpy() - 3
-    p_values = 2 * stdtr(freedom, -fits["earnings_t_against_one"].abs().to_numpy())
+    p_values = 2 * scipy.special.stdtr(freedom, -fits["earnings_t_against_one"].abs().to_numpy())
     tolerance = settings.cost_of_capital_tolerance
     ratio = pl.col("cost_of_capital") / pl.col("restricted_cost_of_capital")
     doubts = {

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import betainc, gammaln, log_ndtr, ndtri
 
 from models.one_factor import normal_weights, threshold_given
 
@@ -54,16 +54,26 @@ def level_test(cohorts: Sequence[Cohort], correlation: float, significance: floa
 def _chances(cohort: Cohort, correlation: float, most: int) -> NDArray[np.float64]:
     """P(0 defaults), P(1), ... up to ``most``, by the trapezoid rule over the factor."""
     firms, count = cohort.firms, np.arange(min(most, cohort.firms) + 1)
-    threshold = ndtri(np.clip(cohort.pd, _SUREST, 1 - _SUREST))
+    threshold = scipy.special.ndtri(np.clip(cohort.pd, _SUREST, 1 - _SUREST))
     given = threshold_given(threshold, correlation, _FACTOR)
-    ways = gammaln(firms + 1) - gammaln(count + 1) - gammaln(firms - count + 1)
-    logs = ways + np.outer(log_ndtr(given), count) + np.outer(log_ndtr(-given), firms - count)
+    ways = (
+        scipy.special.gammaln(firms + 1)
+        - scipy.special.gammaln(count + 1)
+        - scipy.special.gammaln(firms - count + 1)
+    )
+    logs = (
+        ways
+        + np.outer(scipy.special.log_ndtr(given), count)
+        + np.outer(scipy.special.log_ndtr(-given), firms - count)
+    )
     return _WEIGHTS @ np.exp(logs)
 
 
 def jeffreys_p_value(cohort: Cohort) -> float:
     """The posterior chance, from Jeffreys' prior, that the true rate is at most the PD. Small is bad."""
-    return float(betainc(cohort.defaults + 0.5, cohort.firms - cohort.defaults + 0.5, cohort.pd))
+    return float(
+        scipy.special.betainc(cohort.defaults + 0.5, cohort.firms - cohort.defaults + 0.5, cohort.pd)
+    )
 
 
 def log_loss(pds: NDArray[np.float64], defaulted: NDArray[np.bool_]) -> float:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -23,7 +23,7 @@ class Estimate:
     standard_error: float
 
     def interval(self, significance: float) -> tuple[float, float]:
-        reach = ndtri(1 - significance / 2) * self.standard_error
+        reach = scipy.special.ndtri(1 - significance / 2) * self.standard_error
         return self.value - reach, self.value + reach
 
 

@@ -1,8 +1,8 @@
 """Yearly numbers of defaults under the one-factor model, with known truth."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
 
 from models.one_factor import threshold_given
 
@@ -13,4 +13,6 @@ def simulate_defaults(
     """Each entry has a factor of its own."""
     random = np.random.default_rng(seed)
     factors = random.standard_normal(shape)
-    return random.binomial(firms, ndtr(threshold_given(ndtri(pd), correlation, factors)))
+    return random.binomial(
+        firms, scipy.special.ndtr(threshold_given(scipy.special.ndtri(pd), correlation, factors))
+    )

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import chdtri
 
 _BINS = 10
 _LARGE = 0.25  # the usual rule of thumb
@@ -33,5 +33,7 @@ def population_stability(
     counts = counts[:, counts.any(axis=0)].clip(min=0.5)
     before, now = counts / counts.sum(axis=1, keepdims=True)
     psi = float((now - before) @ np.log(now / before))
-    by_chance = (1 / len(expected) + 1 / len(actual)) * chdtri(max(len(now) - 1, 1), significance)
+    by_chance = (1 / len(expected) + 1 / len(actual)) * scipy.special.chdtri(
+        max(len(now) - 1, 1), significance
+    )
     return Stability(psi, "shifted" if psi > max(_LARGE, by_chance) else "stable")

@@ -1,11 +1,11 @@
 """Calibrate one risk by the chosen method, and say of each horizon how far it can be trusted."""
 
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from models.insurer_pd.bands import curve_errors, per_horizon_errors
 from models.insurer_pd.curves import Family
@@ -16,7 +16,7 @@ from models.insurer_pd.per_horizon import fit_per_horizon
 from models.insurer_pd.smc import SmcStep, fit_smc
 from models.insurer_pd_options import Diagnostics, Mapper, Options, Progress
 
-_Z_90 = ndtri(0.95)
+_Z_90 = NormalDist().inv_cdf(0.95)
 
 
 @dataclass(frozen=True)

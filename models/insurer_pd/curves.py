@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from models.insurer_pd.panel import DT, Floats, Ints
 
@@ -55,7 +55,7 @@ class Family:
         """What each weight multiplies, by horizon; or its first or second derivative by log d."""
         u = self._u(log_decays)
         short = np.exp(-u)
-        hump = exprel(-u) - short
+        hump = scipy.special.exprel(-u) - short
         for order in range(derivative):
             short = short * (u - order)
             hump = hump - short

@@ -8,7 +8,7 @@ Jacobian of that inversion. The drift is profiled out.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from models.insurer_pd.panel import Floats, Ints
 
@@ -97,7 +97,8 @@ class _Windows:
         assets, d1 = self._invert(every, volatility[:, None])
         scaled = np.log(assets / self._book)
         terms = (
-            np.log(2 * np.pi * volatility[:, None] ** 2 * self._gaps) / 2 + (scaled + np.log(ndtr(d1)))[:, 1:]
+            np.log(2 * np.pi * volatility[:, None] ** 2 * self._gaps) / 2
+            + (scaled + np.log(scipy.special.ndtr(d1)))[:, 1:]
         )
         value = -terms.sum(axis=1, where=self._counted) - self._residuals(every, scaled)[1] / (
             2 * volatility**2
@@ -108,7 +109,7 @@ class _Windows:
         """The derivative of the log-likelihood by log σ. With m = φ(d1)/N(d1), d log V / dσ = −m."""
         windows, volatility = windows.astype(np.int64).ravel(), np.exp(log_volatility).reshape(-1, 1)
         assets, d1 = self._invert(windows, volatility)
-        mills = np.exp(-(d1**2) / 2) / np.sqrt(2 * np.pi) / ndtr(d1)
+        mills = np.exp(-(d1**2) / 2) / np.sqrt(2 * np.pi) / scipy.special.ndtr(d1)
         residuals, squares = self._residuals(windows, np.log(assets / self._book[windows]))
         jacobian = np.where(mills > 0, mills * (mills + d1), 0)[:, 1:] - 1
         walk = (residuals * np.diff(mills)).sum(axis=1) / volatility[:, 0] + squares / volatility[:, 0] ** 2
@@ -126,7 +127,10 @@ class _Windows:
         equity, strike, assets = self._equity[windows], self._strike[windows], self._assets[windows]
         for _ in range(200):
             d1 = np.log(assets / strike) / volatility + volatility / 2
-            improved = np.fmin((equity + strike * ndtr(d1 - volatility)) / ndtr(d1), equity + strike)
+            improved = np.fmin(
+                (equity + strike * scipy.special.ndtr(d1 - volatility)) / scipy.special.ndtr(d1),
+                equity + strike,
+            )
             change, assets = np.abs(improved / assets - 1).max(initial=0), improved
             if change < 1e-8:
                 break

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from models.insurer_pd.panel import Floats
 
@@ -27,10 +27,14 @@ class ScoreMap:
         known = np.sort(sample[~np.isnan(sample)])
         if not len(known):
             return cls(np.zeros(1), np.zeros(1))
-        places = (ndtr(np.linspace(-limit, limit, _KNOTS)) * len(known)).astype(int).clip(max=len(known) - 1)
+        places = (
+            (scipy.special.ndtr(np.linspace(-limit, limit, _KNOTS)) * len(known))
+            .astype(int)
+            .clip(max=len(known) - 1)
+        )
         values = np.unique(known[[0, *places, -1]])
         ranks = (known.searchsorted(values, "left") + known.searchsorted(values, "right")) / 2
-        return cls(values, ndtri(ranks / len(known)).clip(-limit, limit))
+        return cls(values, scipy.special.ndtri(ranks / len(known)).clip(-limit, limit))
 
     def __call__(self, values: Floats) -> Floats:
         """NaN stays NaN."""

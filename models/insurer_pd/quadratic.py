@@ -19,8 +19,7 @@ and covariate. Shapes are by horizon and weight. ``family.owner`` gives each wei
 from dataclasses import dataclass
 
 import numpy as np
-import scipy  # which imports optimize, a slow module, only when it is used
-from scipy.linalg import lapack
+import scipy
 
 from models.insurer_pd.curves import Curves, Family, gram
 from models.insurer_pd.likelihood import Expansion
@@ -140,11 +139,11 @@ def _cholesky(matrix: Floats) -> Floats:
     """The upper factor, with the least ridge that makes a singular matrix factor."""
     diagonal = np.maximum(np.diag(matrix), 1e-100)
     for ridge in (0, *10.0 ** np.arange(-14, 1, 2)):
-        root, failed = lapack.dpotrf(matrix + np.diag(ridge * diagonal) if ridge else matrix)
+        root, failed = scipy.linalg.lapack.dpotrf(matrix + np.diag(ridge * diagonal) if ridge else matrix)
         if not failed and (np.diag(root) ** 2 > 1e-14 * diagonal).all():
             return root
     raise np.linalg.LinAlgError("the information matrix is not positive semi-definite")
 
 
 def _solve(root: Floats, right: Floats, *, transposed: bool = False) -> Floats:
-    return lapack.dtrtrs(root, right, trans=transposed)[0]
+    return scipy.linalg.lapack.dtrtrs(root, right, trans=transposed)[0]

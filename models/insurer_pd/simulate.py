@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from models.insurer_pd.panel import DT, Floats, Ints, Risk
 
@@ -119,7 +119,7 @@ def _statements(random: np.random.Generator, firms: int, years: int) -> tuple[di
     profitability = 0.025 + 0.06 * np.sinh(0.9 * _persistent(random, firms, years, 0.7).clip(-2.8, 2.8))
     borrows = _persistent(random, firms, years, 0.97) > 1.1
     debt = borrows * np.exp(-3.3 + _persistent(random, firms, years, 0.9).clip(max=2.8))
-    capital = assets * (0.1 + 0.4 * ndtr(_persistent(random, firms, years, 0.95)))
+    capital = assets * (0.1 + 0.4 * scipy.special.ndtr(_persistent(random, firms, years, 0.95)))
     amounts = {
         "total_assets": assets,
         "liquid_assets": assets * np.exp(liquidity),
@@ -148,4 +148,4 @@ def simulate_equity(assets: Floats, volatility: float, default_point: float, rat
     """The equity value that goes with each asset value: a one-year call, by Black and Scholes."""
     strike = default_point * np.exp(-rate)
     d1 = np.log(assets / strike) / volatility + volatility / 2
-    return assets * ndtr(d1) - strike * ndtr(d1 - volatility)
+    return assets * scipy.special.ndtr(d1) - strike * scipy.special.ndtr(d1 - volatility)

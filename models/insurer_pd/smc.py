@@ -16,9 +16,7 @@ weight of the curves. Objective values and resampling weights are by particle.
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy  # which imports optimize, a slow module, only when it is used
-from scipy.linalg import solve_triangular
-from scipy.special import softmax
+import scipy
 
 from models.insurer_pd.curves import Curves, Family
 from models.insurer_pd.likelihood import Likelihood
@@ -70,11 +68,11 @@ class _Target:
         pressure = (family.shapes(log_decays) * best.residual[:, family.owner]).sum(axis=0)
         root = np.linalg.qr(np.vstack([best.root, np.diag(pressure)]), mode="r")
         root *= np.sign(np.diag(root))[:, None]
-        drawn = best.curves.weights + solve_triangular(root, weights)
+        drawn = best.curves.weights + scipy.linalg.solve_triangular(root, weights)
         free = np.count_nonzero(family.sign == 0)
         reflection = family.sign[free:] * np.abs(drawn[free:]) - drawn[free:]
         drawn[free:] += reflection
-        drawn[:free] -= solve_triangular(root[:free, :free], root[:free, free:] @ reflection)
+        drawn[:free] -= scipy.linalg.solve_triangular(root[:free, :free], root[:free, free:] @ reflection)
         return Curves(drawn, log_decays)
 
     def __call__(self, particles: Floats) -> Floats:
@@ -95,7 +93,7 @@ class _Cloud:
 
     def weights(self, rise: float) -> Floats:
         """The particles' importance weights for a rise in temperature; they add up to 1."""
-        return softmax(rise * (self._values - _log_normal(self._particles)))
+        return scipy.special.softmax(rise * (self._values - _log_normal(self._particles)))
 
     def resample(self, weights: Floats) -> None:
         """Systematic resampling."""
@@ -110,7 +108,7 @@ class _Cloud:
         root = np.linalg.cholesky(
             (1 - _SHRINKAGE) * covariance + np.diag(_SHRINKAGE * np.diag(covariance) + 1e-12)
         )
-        here = solve_triangular(root, (self._particles - mean).T, lower=True).T
+        here = scipy.linalg.solve_triangular(root, (self._particles - mean).T, lower=True).T
         there = np.sqrt(1 - self._stride**2) * here + self._stride * self._random.standard_normal(here.shape)
         proposed = mean + there @ root.T
         values = self._evaluate(proposed)

@@ -19,7 +19,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from models.insurer_pd.panel import DT, Floats, Ints, Panel
 
@@ -108,8 +108,10 @@ class Survivors:
                 before = self._first_window[kept] - 1
                 edges = np.searchsorted(self._firm[kept], np.arange(firms + 1))
                 # Two matrices by firm, with an entry for each of its spells, filled anew at each horizon.
-                by_window = sparse.csr_array((np.ones(len(kept)), before + 1, edges), (firms, windows))
-                by_spell = sparse.csr_array((by_window.data, np.arange(len(kept)), edges), (firms, len(kept)))
+                by_window = scipy.sparse.csr_array((np.ones(len(kept)), before + 1, edges), (firms, windows))
+                by_spell = scipy.sparse.csr_array(
+                    (by_window.data, np.arange(len(kept)), edges), (firms, len(kept))
+                )
             counts = reach > h
             by_window.indices[:] = window = before + (reach - h).clip(1, length)
             by_window.data = np.exp(own @ row[self._columns] * counts) * counts
@@ -138,7 +140,9 @@ class Survivors:
             factor *= sums.take(block.slots)
             pairs[:, : factor.shape[1]] += block.moments[linear:] @ factor
         entries = (factors, self._ragged_slots, self._ragged_edges)
-        by_slot = sparse.csc_array(entries, (len(sums), len(self._ragged_moments))) @ self._ragged_moments
+        by_slot = (
+            scipy.sparse.csc_array(entries, (len(sums), len(self._ragged_moments))) @ self._ragged_moments
+        )
         for block in self._alike:
             moments = block.moments @ block.factors(own)
             by_slot[block.slots] += moments[:linear].T
@@ -171,7 +175,7 @@ class Survivors:
         return _Block(np.ascontiguousarray(moments), slots)
 
 
-def _windows(start: Ints, length: Ints, cells: int) -> tuple[sparse.csr_array, Ints]:
+def _windows(start: Ints, length: Ints, cells: int) -> tuple["scipy.sparse.csr_array", Ints]:
     """Which cells each window holds, and the first of the windows (1, 2, ... months) opening at a cell."""
     longest = np.zeros(cells, np.int64)
     np.maximum.at(longest, start, length)
@@ -180,7 +184,7 @@ def _windows(start: Ints, length: Ints, cells: int) -> tuple[sparse.csr_array, I
     months = np.arange(len(opening)) - first[opening] + 1
     edges = np.append(0, months.cumsum())
     members = np.arange(edges[-1]) + np.repeat(opening - edges[:-1], months)
-    return sparse.csr_array((np.ones(len(members)), members, edges), (len(opening), cells)), first
+    return scipy.sparse.csr_array((np.ones(len(members)), members, edges), (len(opening), cells)), first
 
 
 def _split(spells: Ints, key: Ints) -> Iterator[Ints]:

@@ -1,7 +1,7 @@
 """The cohort estimator: where the holders of each grade stood a year later."""
 
 import numpy as np
-from scipy.special import betaincinv
+import scipy
 
 from models.fixed_income.arrays import ragged
 from models.migration.estimate import Counts, Estimate, per_year, tally
@@ -40,6 +40,6 @@ def cohort_matrix(counts: Counts, confidence: float) -> Estimate:
     share = per_year(moved, counts.exposure)
     return Estimate(
         share,
-        np.where(moved > 0, betaincinv(moved, others + 1, tail), share),
-        np.where(others > 0, betaincinv(moved + 1, others, 1 - tail), share),
+        np.where(moved > 0, scipy.special.betaincinv(moved, others + 1, tail), share),
+        np.where(others > 0, scipy.special.betaincinv(moved + 1, others, 1 - tail), share),
     )

@@ -1,15 +1,14 @@
 """The duration estimator: a constant generator by maximum likelihood, and its one-year matrix."""
 
 import numpy as np
-from scipy.linalg import expm
-from scipy.special import gammaincinv, roots_legendre
+import scipy
 
 from models.fixed_income.arrays import Floats
 from models.fixed_income.dates import as_dates
 from models.migration.estimate import Counts, Estimate, per_year, tally
 from models.migration.history import DAWN, DAYS_A_YEAR, History, years_before
 
-_NODES, _WEIGHTS = roots_legendre(48)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _NEGLIGIBLE = 1e-100
 
 
@@ -33,8 +32,8 @@ def generator(counts: Counts, confidence: float) -> Estimate:
         per_year(number, counts.exposure)
         for number in (
             moves,
-            np.where(moves > 0, gammaincinv(moves, tail), 0),
-            gammaincinv(moves + 1, 1 - tail),
+            np.where(moves > 0, scipy.special.gammaincinv(moves, tail), 0),
+            scipy.special.gammaincinv(moves + 1, 1 - tail),
         )
     )
     return Estimate(
@@ -50,7 +49,7 @@ def square_generator(rates: Floats) -> Floats:
 
 def one_year_matrix(square: Floats) -> Floats:
     """The exponential of a generator, cleared of rounding below zero."""
-    matrix = np.maximum(expm(square), 0)
+    matrix = np.maximum(scipy.linalg.expm(square), 0)
     return matrix / matrix.sum(axis=1, keepdims=True)
 
 
@@ -79,11 +78,11 @@ def duration_matrix(counts: Counts, confidence: float) -> Estimate:
 
 def _sensitivities(square: Floats) -> Floats:
     """[i, j, k, l]: cell (i, j)'s derivative by the rate from k to l, ∫ P_ik(s) (P_lj − P_kj)(1 − s) ds."""
-    before = expm(square * ((_NODES + 1) / 2)[:, None, None])
+    before = scipy.linalg.expm(square * ((_NODES + 1) / 2)[:, None, None])
     through = np.tensordot(before * (_WEIGHTS / 2)[:, None, None], before[::-1], (0, 0)).transpose(0, 3, 1, 2)
     return (through - np.diagonal(through, axis1=2, axis2=3)[..., None])[:-1, :, :-1]
 
 
 def _gamma_quantile(mean: Floats, variance: Floats, level: float) -> Floats:
     mean, variance = np.maximum(mean, _NEGLIGIBLE), np.maximum(variance, _NEGLIGIBLE)
-    return gammaincinv(mean**2 / variance, level) * variance / mean
+    return scipy.special.gammaincinv(mean**2 / variance, level) * variance / mean

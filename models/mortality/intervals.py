@@ -9,7 +9,7 @@ in different years, the intervals hold more often than they claim.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincinv
+import scipy
 
 from models.fixed_income.arrays import Floats, Integers
 from models.mortality.life_table import LifeTable, share
@@ -43,8 +43,8 @@ def mortality_intervals(table: LifeTable, confidence: float) -> Intervals:
 
 def _clopper_pearson(rate: Floats, size: Floats, confidence: float) -> tuple[Floats, Floats]:
     tail, died, lived = (1 - confidence) / 2, rate * size, (1 - rate) * size
-    lower = np.where(rate == 0, 0.0, betaincinv(died, lived + 1, tail))
-    upper = np.where(rate == 1, 1.0, betaincinv(died + 1, lived, 1 - tail))
+    lower = np.where(rate == 0, 0.0, scipy.special.betaincinv(died, lived + 1, tail))
+    upper = np.where(rate == 1, 1.0, scipy.special.betaincinv(died + 1, lived, 1 - tail))
     return lower, upper
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from models.fixed_income.arrays import Floats, Integers
 from models.one_factor import threshold_given
@@ -54,7 +54,7 @@ class Outcomes:
     def chances(self, correlation: float, factors: Floats) -> Floats:
         """The chance of each outcome, by name and value of the factor."""
         thresholds, which = self._thresholds
-        pds = ndtr(threshold_given(thresholds[:, None], correlation, factors))[which]
+        pds = scipy.special.ndtr(threshold_given(thresholds[:, None], correlation, factors))[which]
         followed = np.flatnonzero(~self.is_last)
         pds[followed] -= pds[followed + 1]
         return pds
@@ -65,11 +65,14 @@ class Outcomes:
         squares = self.loss**2 - (self.loss - self.own_loss) ** 2
         amounts = np.array([np.bincount(which, self.own_loss), np.bincount(which, squares)])
         means, seconds = np.transpose(
-            [amounts @ ndtr(threshold_given(thresholds, correlation, factor)) for factor in factors]
+            [
+                amounts @ scipy.special.ndtr(threshold_given(thresholds, correlation, factor))
+                for factor in factors
+            ]
         )
         return means, seconds
 
     @cached_property
     def _thresholds(self) -> tuple[Floats, Integers]:
         pds, which = np.unique(self.pd, return_inverse=True)
-        return ndtri(pds), which
+        return scipy.special.ndtri(pds), which

@@ -9,7 +9,7 @@ Going back down the same tree gives, for every group at once, expectations over 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, sparse
+import scipy
 
 from models.fixed_income.arrays import Floats
 from models.portfolio.book import Outcomes
@@ -54,8 +54,8 @@ class Convolution:
         self.size = int(lengths.sum())
 
         shape, names = (self.size, len(steps)), np.arange(len(steps))
-        self._placed = sparse.csc_array((share, (self._starts[group[name]] + cell, name)), shape)
-        self._moved = self._placed - sparse.csc_array(
+        self._placed = scipy.sparse.csc_array((share, (self._starts[group[name]] + cell, name)), shape)
+        self._moved = self._placed - scipy.sparse.csc_array(
             (np.ones(len(steps)), (self._starts[group], names)), shape
         )
 
@@ -72,10 +72,10 @@ class Convolution:
             padded[:carried, :length] = vectors
             padded[carried : carried + joined, :length] = own.reshape(joined, length, nodes)
             padded[carried + joined :, 0] = 1
-            spectra = fft.rfft(padded, axis=1)
+            spectra = scipy.fft.rfft(padded, axis=1)
             levels.append(Level(carried, joined, length, spectra))
             length = min(2 * length, self._cells)
-            vectors = fft.irfft(spectra[::2] * spectra[1::2], axis=1)[:, :length]
+            vectors = scipy.fft.irfft(spectra[::2] * spectra[1::2], axis=1)[:, :length]
         return vectors[0], levels
 
     def given_outcomes(self, levels: list[Level], payoff: Floats) -> Floats:
@@ -87,8 +87,8 @@ class Convolution:
         means, of_groups = payoff[None, :, None], []
         for level in reversed(levels):
             pairs = level.spectra.reshape(-1, 2, *level.spectra.shape[1:])
-            both = fft.rfft(means, 2 * level.length, axis=1)[:, None] * pairs[:, ::-1].conj()
-            each = fft.irfft(both.reshape(level.spectra.shape), axis=1)[:, : level.length]
+            both = scipy.fft.rfft(means, 2 * level.length, axis=1)[:, None] * pairs[:, ::-1].conj()
+            each = scipy.fft.irfft(both.reshape(level.spectra.shape), axis=1)[:, : level.length]
             means, own = each[: level.carried], each[level.carried : level.carried + level.joined]
             of_groups.append(own.reshape(-1, each.shape[2]))
         return self._placed.T @ np.concatenate(of_groups[::-1])

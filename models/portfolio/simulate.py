@@ -1,7 +1,7 @@
 """Seeded books, and a plain simulation of their losses."""
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from models.fixed_income.arrays import Floats
 from models.one_factor import threshold_given
@@ -23,7 +23,7 @@ def simulate_book(names: int, *, seed: int = 0, grouped_share: float = 0.2) -> B
 def simulate_losses(book: Book, correlation: float, years: int, *, seed: int = 0) -> Floats:
     """Each year draws the factor, and a latent variable for each group."""
     random, groups = np.random.default_rng(seed), book.group.max() + 1
-    thresholds = threshold_given(ndtri(book.pd), correlation, 0).astype(np.float32)
+    thresholds = threshold_given(scipy.special.ndtri(book.pd), correlation, 0).astype(np.float32)
     shifts = threshold_given(0, correlation, random.standard_normal(years)).astype(np.float32)
     losses, batch = np.empty(years), max(_DRAWS_AT_ONCE // len(book.pd), 1)
     for start in range(0, years, batch):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
+import scipy
 
 from models.regression import independent_columns, least_squares
 
@@ -41,7 +41,7 @@ def cost_of_capital(constant: float) -> float:
 
 def median_cost_of_capital(value: np.ndarray, earnings: np.ndarray, safety_index: np.ndarray) -> float:
     """The median of the rates at which equation 12 gives each firm's value. None has a currency unit."""
-    return float(np.median(earnings * ndtr(safety_index) / value))
+    return float(np.median(earnings * scipy.special.ndtr(safety_index) / value))
 
 
 def regress_values(
@@ -51,8 +51,12 @@ def regress_values(
 
     When every ruin probability is negligible, log survival is all but 0 and the log index stands in.
     """
-    all_safe = bool((ndtr(-safety_index) < negligible_probability).all())
-    log_value, log_earnings, log_survival = np.log(value), np.log(earnings), log_ndtr(safety_index)
+    all_safe = bool((scipy.special.ndtr(-safety_index) < negligible_probability).all())
+    log_value, log_earnings, log_survival = (
+        np.log(value),
+        np.log(earnings),
+        scipy.special.log_ndtr(safety_index),
+    )
     risk = np.log(safety_index) if all_safe else log_survival
     regressors = np.column_stack([log_earnings, risk])
     if len(independent_columns(regressors)) < regressors.shape[1]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from models.ruin.arma import weight_sum
 from models.ruin.fixed_cost import FixedCost, fit_fixed_cost
@@ -47,7 +47,9 @@ class SeriesFit:
         """Whether a quarter lies that many standard deviations out, as the median deviation gauges them."""
         residuals = self.trend.residuals
         distance = np.abs(residuals - np.nanmedian(residuals, axis=1, keepdims=True))
-        return np.nanmax(distance, axis=1) > deviations * np.nanmedian(distance, axis=1) / ndtri(0.75)
+        return np.nanmax(distance, axis=1) > deviations * np.nanmedian(
+            distance, axis=1
+        ) / scipy.special.ndtri(0.75)
 
 
 @dataclass(frozen=True)

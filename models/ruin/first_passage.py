@@ -7,7 +7,7 @@ exactly: steady income less Poisson arrivals of exponential losses. Without skew
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chndtr, i0e, i1e, ndtr
+import scipy
 
 from models.ruin.process import ReserveProcess
 from models.ruin.safety import riskiest_point, safety_index
@@ -32,7 +32,7 @@ def cumulative_ruin_probability(process: ReserveProcess, quarters: np.ndarray | 
     rate = process.variance / (2 * loss**2)
     matched = _ExponentialLosses(np.maximum(process.reserves, 0), process.drift, loss, rate)
     worst = riskiest_point(process)
-    at_horizon = ndtr(-safety_index(process, quarters))
+    at_horizon = scipy.special.ndtr(-safety_index(process, quarters))
     floor = np.where(quarters >= worst.quarters, worst.ruin_probability, at_horizon)
     passage = np.minimum(np.fmax(matched.ruin_by(quarters), floor), ever_ruin_probability(process))
     return np.where(process.reserves < 0, 1.0, passage)
@@ -55,7 +55,9 @@ class _ExponentialLosses:
         """Reserves that only fall are ruined if they end below zero; others need the integral."""
         falling = self.income <= 0
         room = np.where(falling, np.maximum(self.reserves + self.income * quarters, 0), np.nan)
-        below = np.where(room == 0, 1.0, chndtr(2 * self.rate * quarters, 2, 2 * room / self.loss))
+        below = np.where(
+            room == 0, 1.0, scipy.special.chndtr(2 * self.rate * quarters, 2, 2 * room / self.loss)
+        )
         with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             return np.where(falling, below, self._integral(*self._span(quarters)))
 
@@ -74,7 +76,9 @@ class _ExponentialLosses:
         """Of the time of ruin, with its Bessel functions scaled and arranged so that nothing cancels."""
         earned = self.income * time
         argument = 2 * np.sqrt((self.reserves + earned) / self.loss * self.rate * time)
-        mixture = self.reserves * i0e(argument) + 2 * earned * i1e(argument) / argument
+        mixture = (
+            self.reserves * scipy.special.i0e(argument) + 2 * earned * scipy.special.i1e(argument) / argument
+        )
         return self.rate * np.exp(-(self._distance(time) ** 2)) * mixture / (self.reserves + earned)
 
     def _distance(self, time: np.ndarray) -> np.ndarray:

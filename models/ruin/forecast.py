@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import stdtrit
 
 from models.ruin.process import QUARTERS_PER_YEAR
 
@@ -62,7 +62,7 @@ class EarningsForecast:
 
     def quantile(self, probability: float, quarters: int) -> np.ndarray:
         """A quantile of that total: firms by quarters."""
-        deviates = stdtrit(self.degrees_of_freedom, probability)
+        deviates = scipy.special.stdtrit(self.degrees_of_freedom, probability)
         return self.centres(quarters) + deviates * self.scales(quarters)
 
 

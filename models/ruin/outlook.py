@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from scipy.special import chdtr, chdtrc, ndtri, stdtr, stdtrit
+import scipy
 
 from models.ruin.forecast import EarningsForecast, total_covariance
 from models.ruin.process import QUARTERS_PER_YEAR
@@ -33,7 +33,7 @@ class ReserveOutlook:
     def below_zero(self, quarters: int) -> np.ndarray:
         """The chance that reserves are below zero at each quarter's end."""
         distance = self.centres(quarters) / self.earnings.scales(quarters)
-        return stdtr(self.earnings.degrees_of_freedom, -distance)
+        return scipy.special.stdtr(self.earnings.degrees_of_freedom, -distance)
 
     def ruined_by(self, horizons: list[int]) -> np.ndarray:
         """The chance that they have been below zero at any quarter's end: firms by ``horizons``, in quarters.
@@ -65,7 +65,7 @@ class ReserveOutlook:
 
         def excess(interest: np.ndarray) -> np.ndarray:
             chance = replace(self, interest=interest).ruined_by([QUARTERS_PER_YEAR])[:, 0]
-            return stdtrit(freedom, chance) - stdtrit(freedom, probability)
+            return scipy.special.stdtrit(freedom, chance) - scipy.special.stdtrit(freedom, probability)
 
         low = self.interest_capacity(probability / QUARTERS_PER_YEAR, QUARTERS_PER_YEAR)
         high = self.interest_capacity(probability, QUARTERS_PER_YEAR)
@@ -100,7 +100,9 @@ def _first_passage(cushions: np.ndarray, horizons: np.ndarray, freedom: float) -
         np.maximum(lowest, limit, out=lowest, where=~is_short)
         np.minimum(highest, limit, out=highest, where=is_short)
         if quarter in horizons:
-            ruined = chdtr(freedom, freedom * lowest**2) + chdtrc(freedom, freedom * highest.clip(0) ** 2)
+            ruined = scipy.special.chdtr(freedom, freedom * lowest**2) + scipy.special.chdtrc(
+                freedom, freedom * highest.clip(0) ** 2
+            )
             chances[:, horizons == quarter] = ruined.clip(max=1).mean(axis=1, keepdims=True)
     return chances
 
@@ -116,4 +118,4 @@ def _normal_paths(quarters: int) -> np.ndarray:
     points = qmc.Sobol(quarters, scramble=False).random(_PATHS) + 0.5 / _PATHS
     variances, axes = np.linalg.eigh(total_covariance(quarters))
     components = (axes * np.sign(axes[-1]) * np.sqrt(variances))[:, ::-1]
-    return components @ ndtri(points).T
+    return components @ scipy.special.ndtri(points).T

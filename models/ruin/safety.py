@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from models.ruin.process import ReserveProcess
 
@@ -31,7 +31,7 @@ def safety_index(process: ReserveProcess, quarters: np.ndarray | float) -> np.nd
 
 def survival_probability(process: ReserveProcess, quarters: np.ndarray | float) -> np.ndarray:
     """1 − ε at a positive horizon: the chance that reserves are above zero then."""
-    return np.where(process.reserves < 0, 0.0, ndtr(safety_index(process, quarters)))
+    return np.where(process.reserves < 0, 0.0, scipy.special.ndtr(safety_index(process, quarters)))
 
 
 def riskiest_point(process: ReserveProcess) -> RiskiestPoint:
@@ -43,13 +43,13 @@ def riskiest_point(process: ReserveProcess) -> RiskiestPoint:
     )
     index = np.sqrt(square)
     return RiskiestPoint(
-        index, square * process.variance / (4 * drift**2), np.where(ruined, 1.0, ndtr(-index))
+        index, square * process.variance / (4 * drift**2), np.where(ruined, 1.0, scipy.special.ndtr(-index))
     )
 
 
 def index_for(ruin_probability: np.ndarray | float) -> np.ndarray:
     """The safety index Y with Φ(−Y) equal to the probability."""
-    return -ndtri(ruin_probability)
+    return -scipy.special.ndtri(ruin_probability)
 
 
 def required_drift(process: ReserveProcess, ruin_probability: np.ndarray | float) -> np.ndarray:

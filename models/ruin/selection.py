@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from models.ruin.arma import fit_arma
 
@@ -91,6 +91,6 @@ def _candidates(series: np.ndarray, ar_order: np.ndarray, size: int, lags: int) 
         np.nanmean(fit.residuals**2, axis=1),
         np.nanmean(centred**3, axis=1),
         q_statistic,
-        chdtrc(lags - size, q_statistic),
-        chdtrc(2, jarque_bera(fit.residuals)),
+        scipy.special.chdtrc(lags - size, q_statistic),
+        scipy.special.chdtrc(2, jarque_bera(fit.residuals)),
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
+import scipy
 
 from models.ruin.forecast import DOUBT_VARIANCE, NOISE_VARIANCE, WANDER_VARIANCE, EarningsForecast
 from models.ruin.process import QUARTERS_PER_YEAR
@@ -36,7 +36,7 @@ def simulate_arma(
 ) -> np.ndarray:
     """Stationary rows with standard normal shocks."""
     shocks = rng.standard_normal((shape[0], shape[1] + _BURN_IN))
-    return lfilter([1, *ma], [1, *np.negative(ar)], shocks)[:, _BURN_IN:]
+    return scipy.signal.lfilter([1, *ma], [1, *np.negative(ar)], shocks)[:, _BURN_IN:]
 
 
 def simulate_reports(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc
+import scipy
 
 from models.ruin.process import QUARTERS_PER_YEAR
 
@@ -54,7 +54,7 @@ def fit_trend(series: np.ndarray, significance: float) -> Trend:
     full = regress(True, True)[2]
 
     def p_value(restricted: np.ndarray, terms: int) -> np.ndarray:
-        return fdtrc(terms, freedom, np.maximum(restricted / full - 1, 0) * freedom / terms)
+        return scipy.special.fdtrc(terms, freedom, np.maximum(restricted / full - 1, 0) * freedom / terms)
 
     trend_p, effects_p = p_value(regress(False, True)[2], 1), p_value(regress(True, False)[2], len(effects))
     seasonal = effects_p < significance
