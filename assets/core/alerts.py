@@ -122,11 +122,12 @@ def _jumps(tables: Sequence[Table], context: AlertContext) -> str | None:
             if (jumped := both.filter(change > limit).sort(change, *key)).height:
                 worst = jumped.row(-1, named=True)
                 where = ", ".join(f"{name.replace('_', ' ')} {worst[name]}" for name in key)
+                rows = f"{jumped.height:,} row{'s' * (jumped.height > 1)}"
                 most, before, after = (
                     _shown(value, table[column]) for value in (limit, worst["before"], worst[column])
                 )
                 found.append(
-                    f"{column.replace('_', ' ')} moved by over {most} in {jumped.height:,} rows as of "
+                    f"{column.replace('_', ' ')} moved by over {most} in {rows} as of "
                     f"{pair[1]['as_of']}, most for {where} ({before} to {after})"
                 )
     return listed(found[::-1])
