@@ -100,7 +100,8 @@ class Survivors:
 
     def gradients_by_firm(self, coefficients: Floats) -> Iterator[Floats]:
         """Σ exp(a·x)·dt·x by firm and covariate, one horizon after another."""
-        cells, (firms, windows) = self._cell_factors(coefficients), (self._firms, self._windows.shape[0])
+        cells = self._cell_factors(coefficients)
+        firms, windows = self._firms, self._windows.shape[0]
         for h, row in enumerate(coefficients):
             if h % _HORIZONS_A_SIFTING == 0:
                 kept = np.flatnonzero(self._reach > h)

@@ -78,7 +78,7 @@ def performance(model: Model, panel: Panel, first_month: int = 0) -> Iterator[Pe
     tiled = TiledRows(panel, first_month)
     month = panel.month[tiled.rows].astype(np.int16)
     runs = np.flatnonzero(np.diff(month, prepend=-1))  # of rows with one month
-    place = np.zeros(len(panel.month), np.int64)
+    place = np.zeros(len(panel.month), np.int64)  # of each scored row among the scores
     place[tiled.rows] = np.arange(len(month))
     for horizon, scores in enumerate(tiled.cumulative_pds(model), 1):
         hits, ended_months = doomed[ahead <= horizon], max(panel.months - horizon, 0)

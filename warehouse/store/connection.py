@@ -28,14 +28,14 @@ def in_memory(**options: bool | int) -> Connection:
     return duckdb.connect(":memory:", config={**offline, **options})
 
 
-def attached(path: Path, *, writable: bool = False) -> Connection:
-    """A connection to the file as it is now. ``duckdb.connect(path)`` would return a cached, older one."""
-    return _attach(in_memory(), path, writable)
+def attached(path: Path) -> Connection:
+    """To read the file as it is now. ``duckdb.connect(path)`` would return a cached, older connection."""
+    return _attach(in_memory(), path, writable=False)
 
 
 @contextmanager
 def briefly_attached(path: Path, *, writable: bool = False) -> Iterator[Connection]:
-    """The same for the store's own small edits and reads, which take less time than starting DuckDB does.
+    """A connection for the store's own small edits and reads, which take less time than starting DuckDB.
 
     The connection is used again, so its settings must be left alone.
     """
